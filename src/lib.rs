@@ -1,0 +1,8 @@
+//! A real-time Vulkan renderer whose lighting models are short GLSL plugins.
+
+mod error;
+mod output;
+mod scene;
+
+pub use error::{Error, Result};
+pub use scene::Scene;

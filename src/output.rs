@@ -1,0 +1,43 @@
+//! Writing files whole or not at all.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// Writes beside `path` and then renames, so that a failure leaves the old file as it was.
+pub fn write_file(path: &Path, contents: &[u8]) -> Result<()> {
+    replace(path, contents).map_err(|error| {
+        Error::new(format!("cannot write the file: {}", error.kind()))
+            .in_file(path)
+            .with_help("check that its folder exists, that you may write there, and that the disk has room")
+    })
+}
+
+/// Makes `folder` and any missing folders above it.
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|error| {
+        Error::new(format!("cannot make the folder: {}", error.kind()))
+            .in_file(folder)
+            .with_help("choose a place where you may write, and where no file has that name")
+    })
+}
+
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    // Renaming over a symbolic link would replace the link, not the file that it leads to.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let existing = fs::metadata(&target).ok();
+    if existing.as_ref().is_some_and(|old| !old.is_file()) {
+        return fs::write(&target, contents);
+    }
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // `create_new` gives the usual permissions; a temporary file's own are private.
+    let mut file =
+        tempfile::Builder::new().prefix(".shadelab").make_in(folder, |path| fs::File::create_new(path))?;
+    file.write_all(contents)?;
+    if let Some(old) = existing {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.persist(&target).map(drop).map_err(|failure| failure.error)
+}

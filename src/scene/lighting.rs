@@ -1,0 +1,43 @@
+//! A lighting plugin, read and ready to be compiled.
+
+use std::path::PathBuf;
+
+use glam::Vec3;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Lighting {
+    /// A built-in name, or the path as the user wrote it.
+    pub name: String,
+    /// The first `//!` lines.
+    pub description: String,
+    /// Parameter `i` takes slot `i` of the material's uniform buffer.
+    pub params: Vec<Param>,
+    /// The GLSL with its includes expanded. Its `#line` directives count in `files`.
+    pub glsl: String,
+    /// The plugin's file and those that it includes, with their text, for error messages.
+    pub files: Vec<(PathBuf, String)>,
+    /// Equal for two plugins that compile to the same code, whatever their parameters' defaults.
+    pub code_hash: u64,
+    /// Whether it defines the `base` hook.
+    pub has_base: bool,
+    /// Whether the code may read `Surface.uv` or `Surface.tangent`; if not, they need not be carried to it.
+    pub reads_uv_or_tangent: bool,
+    /// Whether the code may loop, and so use up iterations of a driver that rations them.
+    pub has_loops: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Param {
+    pub name: String,
+    pub kind: ParamKind,
+    /// A number fills all three components; `true` is 1.
+    pub default: Vec3,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ParamKind {
+    Float { low: f32, high: f32 },
+    Int { low: i32, high: i32 },
+    Bool,
+    Color,
+}

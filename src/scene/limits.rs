@@ -1,0 +1,11 @@
+//! The sizes past which input is refused, before anything is allocated for it.
+
+pub const MAX_LIGHTS: usize = 4_194_304;
+pub const MAX_TRIANGLES: usize = 50_000_000;
+pub const MAX_IMAGE_SIDE: u32 = 16_384;
+pub const MAX_SCENE_FILE_BYTES: u64 = 64 << 20;
+pub const MAX_PLUGIN_BYTES: u64 = 1 << 20;
+pub const MAX_INCLUDE_DEPTH: usize = 32;
+pub const MAX_PARENT_DEPTH: usize = 256;
+/// The `param` lines of one plugin: each takes one slot of the material's uniform buffer.
+pub const MAX_PARAMS: usize = 64;

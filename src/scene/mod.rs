@@ -1,0 +1,116 @@
+//! What to draw, as plain data. Nothing here touches Vulkan or a file.
+//!
+//! Space is right-handed with Y up, and angles are in degrees. Large data sits behind an `Arc`: cloning a
+//! scene is cheap, and the renderer uploads a mesh, an image or the lights again only when the `Arc` changes.
+
+mod bounds;
+mod camera;
+mod color;
+mod light;
+mod lighting;
+pub mod limits;
+mod material;
+mod mesh;
+mod object;
+mod pose;
+mod settings;
+mod texture;
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+pub use bounds::Bounds;
+pub use camera::{Camera, Lens, View};
+pub use color::{Color, Spectrum};
+pub use light::{FieldReach, Light, LightField, LightKind};
+pub use lighting::{Lighting, Param, ParamKind};
+pub use material::{Maps, Material, TextureMode, VertexColor};
+pub use mesh::Mesh;
+pub use object::{Object, Parent, Part, Transform};
+pub use pose::Pose;
+pub use settings::{
+    Cull, DebugView, Exposure, Fill, Fog, Gamma, LightPath, Named, Overflow, Settings, Shading, Transport,
+    Viewer,
+};
+pub use texture::{Image, Map, Sampling, Texels, Wrap};
+
+/// Everything that a picture depends on: settings, camera, materials, objects and lights.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub(crate) settings: Settings,
+    /// The plugin of every material that does not name its own.
+    pub(crate) lighting: Arc<Lighting>,
+    pub(crate) camera: Camera,
+    pub(crate) fog: Option<Fog>,
+    pub(crate) materials: Vec<Material>,
+    /// In the scene file's order. Parents form no cycle.
+    pub(crate) objects: Vec<Object>,
+    /// The scene file's lights in its order, then those of its models.
+    pub(crate) lights: Arc<Vec<Light>>,
+    /// Their lights are numbered after `lights`, field by field.
+    pub(crate) light_fields: Vec<LightField>,
+    /// Where this scene's (0, 0, 0) lies in its model's own coordinates. A model far from the origin is
+    /// moved near it, since 32-bit floats cannot resolve it where it stands.
+    pub(crate) origin: DVec3,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Scene {
+    /// An empty scene with default settings.
+    pub(crate) fn empty(lighting: Arc<Lighting>) -> Self {
+        Self {
+            settings: Settings::default(),
+            lighting,
+            camera: Camera::default(),
+            fog: None,
+            materials: Vec::new(),
+            objects: Vec::new(),
+            lights: Arc::default(),
+            light_fields: Vec::new(),
+            origin: DVec3::ZERO,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// How many lights are switched on, those of light fields included.
+    pub fn light_count(&self) -> usize {
+        let in_fields: usize = self.light_fields.iter().map(|field| field.count).sum();
+        self.lights.iter().filter(|light| light.enabled).count() + in_fields
+    }
+
+    /// How many triangles are drawn, each instance counted.
+    pub fn triangle_count(&self) -> usize {
+        self.parts().map(|(_, part)| part.mesh.triangles.len()).sum()
+    }
+
+    /// What was missing or unsupported when the scene was loaded.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Sets the time, in seconds, at which spinning objects and drifting lights are drawn.
+    pub fn set_time(&mut self, seconds: f64) {
+        self.settings.time = seconds;
+    }
+
+    /// Every part, with the index of its object.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = (usize, &Part)> {
+        let objects = self.objects.iter().enumerate();
+        objects.flat_map(|(index, object)| object.parts.iter().map(move |part| (index, part)))
+    }
+
+    pub(crate) fn lighting_of<'a>(&'a self, material: &'a Material) -> &'a Arc<Lighting> {
+        material.lighting.as_ref().unwrap_or(&self.lighting)
+    }
+
+    pub(crate) fn shading_of(&self, object: &Object) -> Shading {
+        object.shading.unwrap_or(self.settings.shading)
+    }
+
+    /// Whether the picture depends on the time.
+    pub(crate) fn is_animated(&self) -> bool {
+        self.objects.iter().any(|object| object.transform.spin != glam::Vec3::ZERO)
+            || self.light_fields.iter().any(|field| field.count > 0 && field.speed != 0.0)
+    }
+}

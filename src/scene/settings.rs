@@ -1,0 +1,162 @@
+//! The render settings, and the names by which users choose among them.
+
+use super::Color;
+
+/// An enum whose values users pick by name, in scene files, on the command line and in the window.
+pub trait Named: Copy + PartialEq + 'static {
+    const ALL: &'static [Self];
+
+    /// The value's name, followed by its aliases.
+    fn names(self) -> &'static [&'static str];
+
+    fn name(self) -> &'static str {
+        self.names()[0]
+    }
+
+    /// Letter case does not matter, and `_` or a space may stand for `-`.
+    fn from_name(name: &str) -> Option<Self> {
+        let name = name.trim().to_ascii_lowercase().replace(['_', ' '], "-");
+        Self::ALL.iter().copied().find(|value| value.names().contains(&name.as_str()))
+    }
+}
+
+/// Declares an enum and its [`Named`] implementation, so that each name is written once.
+macro_rules! named_enum {
+    ($(#[$meta:meta])* pub enum $enum:ident { $($(#[$about:meta])* $value:ident = $($name:literal)|+),+ $(,)? }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum $enum { $($(#[$about])* $value),+ }
+
+        impl $crate::scene::Named for $enum {
+            const ALL: &'static [Self] = &[$(Self::$value),+];
+
+            fn names(self) -> &'static [&'static str] {
+                match self { $(Self::$value => &[$($name),+]),+ }
+            }
+        }
+    };
+}
+pub(crate) use named_enum;
+
+named_enum! {
+    /// Where the lighting equation is evaluated.
+    pub enum Shading {
+        Flat = "flat",
+        FlatVertex = "flat-vertex",
+        Vertex = "vertex" | "gouraud",
+        #[default] Fragment = "fragment" | "phong",
+    }
+}
+
+named_enum! {
+    /// How the lights are found. It changes the cost, never the picture.
+    pub enum LightPath { #[default] Auto = "auto", Forward = "forward", Clustered = "clustered", Deferred = "deferred" }
+}
+
+named_enum! {
+    pub enum Transport { #[default] Local = "local", Whitted = "whitted", Path = "path", Radiosity = "radiosity" }
+}
+
+named_enum! {
+    pub enum Fill { #[default] Solid = "solid", Wireframe = "wireframe", HiddenLine = "hidden-line" }
+}
+
+named_enum! {
+    pub enum Cull { #[default] None = "none", Back = "back", Front = "front" }
+}
+
+named_enum! {
+    pub enum Viewer { #[default] Local = "local", Infinite = "infinite" }
+}
+
+named_enum! {
+    /// What becomes of values above 1.
+    pub enum Overflow { #[default] Clamp = "clamp", Normalize = "normalize" | "normalise", Tonemap = "tonemap" }
+}
+
+named_enum! {
+    pub enum Gamma { #[default] None = "none", Srgb = "srgb" }
+}
+
+named_enum! {
+    /// What the picture shows, in place of the lit scene or over it.
+    pub enum DebugView {
+        #[default] Lit = "lit" | "none",
+        Ambient = "ambient",
+        Diffuse = "diffuse",
+        Specular = "specular",
+        Emission = "emission",
+        Normals = "normals" | "normal",
+        Uvs = "uvs" | "uv",
+        Depth = "depth",
+        Wireframe = "wireframe",
+        Nan = "nan",
+        Clipped = "clipped",
+        LightsTested = "lights-tested" | "tested",
+        LightsReaching = "lights-reaching" | "reaching",
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Exposure {
+    Fixed(f32),
+    Auto,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    /// Width and height in pixels; neither is 0.
+    pub size: [u32; 2],
+    pub time: f64,
+    pub shading: Shading,
+    pub path: LightPath,
+    pub transport: Transport,
+    pub samples: u32,
+    pub bounces: u32,
+    pub fill: Fill,
+    pub cull: Cull,
+    pub viewer: Viewer,
+    pub ambient: Color,
+    pub background: Color,
+    pub exposure: Exposure,
+    pub overflow: Overflow,
+    pub gamma: Gamma,
+    pub spectral: bool,
+    pub msaa: u32,
+    pub show: DebugView,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            size: [1280, 720],
+            time: 0.0,
+            shading: Shading::Fragment,
+            path: LightPath::Auto,
+            transport: Transport::Local,
+            samples: 256,
+            bounces: 8,
+            fill: Fill::Solid,
+            cull: Cull::None,
+            viewer: Viewer::Local,
+            ambient: Color::gray(0.2),
+            background: Color::BLACK,
+            exposure: Exposure::Fixed(1.0),
+            overflow: Overflow::Clamp,
+            gamma: Gamma::None,
+            spectral: false,
+            msaa: 1,
+            show: DebugView::Lit,
+        }
+    }
+}
+
+/// Fades to `color` with eye depth: the surface keeps `near_factor` of its colour at `near`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fog {
+    pub color: Color,
+    pub near: f32,
+    pub far: f32,
+    pub near_factor: f32,
+    pub far_factor: f32,
+}
