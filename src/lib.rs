@@ -1,6 +1,7 @@
 //! A real-time Vulkan renderer whose lighting models are short GLSL plugins.
 
 mod error;
+mod import;
 mod output;
 mod scene;
 

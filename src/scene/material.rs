@@ -47,6 +47,8 @@ pub struct Material {
     pub vertex_color_multiplies: bool,
     /// Back faces are lit with the normal reversed.
     pub two_sided: bool,
+    /// Back faces are not drawn, as glTF asks of a material that is not double-sided.
+    pub cull_back: bool,
     /// The index of the material for back faces. It implies `two_sided`.
     pub back: Option<usize>,
     /// A point's alpha is this, times the alpha of `Maps::opacity`.
@@ -104,6 +106,7 @@ impl Default for Material {
             vertex_color: None,
             vertex_color_multiplies: false,
             two_sided: false,
+            cull_back: false,
             back: None,
             opacity: 1.0,
             alpha_cutoff: None,

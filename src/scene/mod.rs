@@ -11,9 +11,12 @@ mod lighting;
 pub mod limits;
 mod material;
 mod mesh;
+pub mod normals;
 mod object;
 mod pose;
 mod settings;
+pub mod split;
+pub mod tangents;
 mod texture;
 
 use std::sync::Arc;

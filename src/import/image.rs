@@ -1,0 +1,104 @@
+//! Image files, told apart by their content.
+
+use std::io::Cursor;
+
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+
+use crate::scene::limits::MAX_IMAGE_SIDE;
+use crate::scene::{Image, Texels};
+use crate::{Error, Result};
+
+const FORMATS: &str = "save it as PNG, JPEG, TGA, BMP, WebP, GIF, HDR or EXR";
+
+pub fn decode(bytes: &[u8]) -> Result<Image> {
+    let format = format_of(bytes)?;
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    // The crate's default limit of 512 MiB is too low for the largest images that we allow.
+    let mut limits = image::Limits::default();
+    limits.max_alloc = Some(16 * u64::from(MAX_IMAGE_SIDE).pow(2));
+    reader.limits(limits);
+    let damaged = |error: ImageError| {
+        Error::new(format!("cannot decode the image: {error}")).with_help("export the image again")
+    };
+    let decoder = reader.into_decoder().map_err(damaged)?;
+    check_size(&decoder, format, bytes.len())?;
+    let image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+    Ok(Image { width: image.width(), height: image.height(), texels: texels(image) })
+}
+
+fn format_of(bytes: &[u8]) -> Result<ImageFormat> {
+    let unsupported = |name: &str| Error::new(format!("{name} images are not supported")).with_help(FORMATS);
+    match (image::guess_format(bytes), bytes) {
+        (Ok(format), _) if format.reading_enabled() => Ok(format),
+        // TGA has no signature, but its second and third bytes can take only these values.
+        (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => Ok(ImageFormat::Tga),
+        (Ok(format), _) => Err(unsupported(&format!("{format:?}").to_uppercase())),
+        (_, [0xab, b'K', b'T', b'X', ..]) => Err(unsupported("KTX")),
+        (_, [b'8', b'B', b'P', b'S', ..]) => Err(unsupported("Photoshop")),
+        _ => Err(Error::new("this is not an image in a known format").with_help(FORMATS)),
+    }
+}
+
+/// Judges the header before any room is made for what it announces.
+fn check_size(decoder: &impl ImageDecoder, format: ImageFormat, file_size: usize) -> Result<()> {
+    let (width, height) = decoder.dimensions();
+    let refuse = |why: &str| Error::new(format!("the image is {width} x {height} pixels, {why}"));
+    if width.max(height) > MAX_IMAGE_SIDE {
+        return Err(refuse(&format!("and the limit is {MAX_IMAGE_SIDE} a side")).with_help("scale it down"));
+    }
+    let pixels = u64::from(width) * u64::from(height);
+    if pixels == 0 {
+        return Err(refuse("so it is empty"));
+    }
+    if pixels / densest_packing(format) > file_size as u64 {
+        let why = format!("which its {file_size} bytes cannot hold");
+        return Err(refuse(&why).with_help("the file is cut short or damaged: copy or export it again"));
+    }
+    let color = decoder.color_type();
+    let converted = if color.channel_count() == 4 { 0 } else { 4 * pixels * channel_size(color) };
+    let needed = usize::try_from(decoder.total_bytes() + converted).unwrap_or(usize::MAX);
+    // The decoders abort when memory runs out, so we ask for it first.
+    let mut trial = Vec::<u8>::new();
+    let fits = trial.try_reserve_exact(needed).is_ok();
+    drop(std::hint::black_box(trial));
+    if fits {
+        Ok(())
+    } else {
+        Err(refuse("and there is not enough memory for that").with_help("scale it down"))
+    }
+}
+
+/// More pixels than one byte of the format can stand for.
+fn densest_packing(format: ImageFormat) -> u64 {
+    match format {
+        ImageFormat::Tga | ImageFormat::Bmp | ImageFormat::Hdr => 256,
+        // At least one bit for each block of 8 x 8.
+        ImageFormat::Jpeg => 8 * 64,
+        // A plain WebP image of any size takes a few bytes.
+        ImageFormat::WebP => u64::MAX,
+        // Deflate packs at most 1,032 bytes into one, and a pixel takes at least a bit.
+        _ => 8 * 1032,
+    }
+}
+
+fn channel_size(color: ColorType) -> u64 {
+    u64::from(color.bytes_per_pixel() / color.channel_count())
+}
+
+fn texels(image: DynamicImage) -> Texels {
+    fn by_fours<T: Copy>(channels: Vec<T>) -> Vec<[T; 4]> {
+        channels.as_chunks().0.to_vec()
+    }
+    match channel_size(image.color()) {
+        1 => Texels::Bytes(by_fours(image.into_rgba8().into_raw())),
+        2 => Texels::Words(by_fours(image.into_rgba16().into_raw())),
+        _ => {
+            let mut channels = image.into_rgba32f().into_raw();
+            // One NaN would spread through every smaller mipmap.
+            for channel in &mut channels {
+                *channel = if channel.is_nan() { 0.0 } else { channel.clamp(f32::MIN, f32::MAX) };
+            }
+            Texels::Floats(by_fours(channels))
+        }
+    }
+}
