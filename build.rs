@@ -1,1 +1,108 @@
-fn main() {}
+//! Compiles every entry point in shaders/passes with every built-in plugin, so that a broken shader fails
+//! the build, and lists the sources and the SPIR-V for src/plugin/engine.rs to embed.
+
+#[expect(dead_code, reason = "the library uses the rest")]
+#[path = "src/error.rs"]
+mod error;
+#[expect(dead_code, reason = "the library uses the rest")]
+#[path = "src/plugin/glsl/mod.rs"]
+mod glsl;
+#[path = "src/scene"]
+mod scene {
+    #[expect(dead_code, reason = "the library uses the rest")]
+    pub mod limits;
+    #[expect(dead_code, reason = "the library uses the rest")]
+    mod param_kind;
+    pub use param_kind::ParamKind;
+}
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs, thread};
+
+use glsl::{EngineFiles, Unit};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+fn main() -> ExitCode {
+    println!("cargo::rerun-if-changed=shaders");
+    match build() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn build() -> Result<()> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo did not set OUT_DIR")?);
+    let engine = glsl::read_engine_files(Path::new("."))?;
+    let folder = out.join("spirv");
+    fs::create_dir_all(&folder)?;
+    let hashes = compile_all(&engine, &folder)?;
+    for entry in fs::read_dir(&folder)? {
+        let entry = entry?;
+        if !hashes.iter().any(|hash| entry.file_name() == *hash.to_string()) {
+            fs::remove_file(entry.path())?;
+        }
+    }
+
+    let sources = engine
+        .iter()
+        .map(|(path, text)| format!("({:?}, {text:?})", path.to_string_lossy().replace('\\', "/")));
+    let spirv = hashes.iter().map(|hash| format!("({hash}, include_bytes!(\"spirv/{hash}\"))"));
+    fs::write(out.join("sources.rs"), format!("&[{}]", sources.collect::<Vec<_>>().join(",\n")))?;
+    fs::write(out.join("spirv.rs"), format!("&[{}]", spirv.collect::<Vec<_>>().join(",\n")))?;
+    Ok(())
+}
+
+/// Shares the work between the cores, and returns the hashes that name the files in `folder`.
+fn compile_all(engine: &EngineFiles, folder: &Path) -> Result<BTreeSet<u64>> {
+    let mut plugins = Vec::new();
+    for (path, text) in engine.iter().filter(|(path, _)| path.starts_with("shaders/lighting")) {
+        plugins.push(glsl::read_plugin(path, &mut |_| Ok(text.clone()))?);
+    }
+    let entries = engine.keys().filter(|path| path.extension().is_some_and(|end| end != "glsl"));
+    let entries = entries.filter_map(|path| path.strip_prefix("shaders/passes").ok()?.to_str());
+    let mut jobs: Vec<(&str, Option<&Unit>)> = Vec::new();
+    for entry in entries {
+        // Assembly fails without a plugin when the entry point runs one. Any other fault shows again below.
+        match glsl::assemble(engine, entry, None) {
+            Ok(_) => jobs.push((entry, None)),
+            Err(_) => jobs.extend(plugins.iter().map(|plugin| (entry, Some(plugin)))),
+        }
+    }
+
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let share = |core: usize| -> Result<Vec<u64>> {
+        jobs.iter()
+            .skip(core)
+            .step_by(cores)
+            .map(|&(entry, plugin)| compile(engine, entry, plugin, folder))
+            .collect()
+    };
+    thread::scope(|scope| {
+        let workers: Vec<_> = (0..cores).map(|core| scope.spawn(move || share(core))).collect();
+        let mut hashes = BTreeSet::new();
+        for worker in workers {
+            hashes.extend(worker.join().map_err(|_| "a compiler thread panicked")??);
+        }
+        Ok(hashes)
+    })
+}
+
+/// Skips a shader whose code has not changed since the last build.
+fn compile(engine: &EngineFiles, entry: &str, plugin: Option<&Unit>, folder: &Path) -> Result<u64> {
+    let shader = glsl::assemble(engine, entry, plugin.map(|plugin| (plugin.code.as_str(), &plugin.files)))?;
+    let hash = shader.hash();
+    let path = folder.join(hash.to_string());
+    if !path.exists() {
+        let bytes: Vec<u8> = glsl::compile(&shader)?.into_iter().flat_map(u32::to_le_bytes).collect();
+        // An interrupted build must not leave half a file under the final name.
+        fs::write(path.with_extension("part"), bytes)?;
+        fs::rename(path.with_extension("part"), path)?;
+    }
+    Ok(hash)
+}

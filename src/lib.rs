@@ -3,6 +3,7 @@
 mod error;
 mod import;
 mod output;
+mod plugin;
 mod scene;
 
 pub use error::{Error, Result};

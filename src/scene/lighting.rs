@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use glam::Vec3;
 
+use super::ParamKind;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Lighting {
     /// A built-in name, or the path as the user wrote it.
@@ -32,12 +34,4 @@ pub struct Param {
     pub kind: ParamKind,
     /// A number fills all three components; `true` is 1.
     pub default: Vec3,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ParamKind {
-    Float { low: f32, high: f32 },
-    Int { low: i32, high: i32 },
-    Bool,
-    Color,
 }

@@ -13,6 +13,7 @@ mod material;
 mod mesh;
 pub mod normals;
 mod object;
+mod param_kind;
 mod pose;
 mod settings;
 pub mod split;
@@ -27,10 +28,11 @@ pub use bounds::Bounds;
 pub use camera::{Camera, Lens, View};
 pub use color::{Color, Spectrum};
 pub use light::{FieldReach, Light, LightField, LightKind};
-pub use lighting::{Lighting, Param, ParamKind};
+pub use lighting::{Lighting, Param};
 pub use material::{Maps, Material, TextureMode, VertexColor};
 pub use mesh::Mesh;
 pub use object::{Object, Parent, Part, Transform};
+pub use param_kind::ParamKind;
 pub use pose::Pose;
 pub use settings::{
     Cull, DebugView, Exposure, Fill, Fog, Gamma, LightPath, Named, Overflow, Settings, Shading, Transport,

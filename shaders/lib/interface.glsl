@@ -1,0 +1,26 @@
+// What a lighting plugin is given, and what it gives back. Every plugin defines
+//
+//     Reflected shade(Surface s, vec3 to_light)
+//
+// and may define `vec3 base(Surface s, vec3 ambient)`, which runs once per point.
+
+// One point to be lit. Directions are in world space and of unit length.
+struct Surface {
+    vec3 position;
+    vec3 normal;
+    vec3 tangent;
+    vec3 to_eye;
+    vec2 uv;
+    vec3 ambient;
+    vec3 diffuse;
+    vec3 specular;
+    float shininess;
+    float roughness;
+    float metallic;
+};
+
+// The answer to one unit of light, cosine included: a white matte surface that faces the light gives 1.
+struct Reflected {
+    vec3 diffuse;
+    vec3 specular;
+};

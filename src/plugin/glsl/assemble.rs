@@ -1,0 +1,94 @@
+//! Joins an entry point and a plugin into one shader, in which neither can disturb the other.
+//!
+//! The entry point sees only prototypes, and the plugin's code goes last, so its overloads cannot reach the
+//! engine. The engine's macros are undefined before it, and an engine name that it also uses is renamed.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use super::Files;
+use super::include::{Owner, PLUGIN_INCLUDE, expand};
+use super::names::rename_globals;
+use super::tokens::{directive, tokenize};
+use crate::error::{Error, Result};
+
+/// The text of each file under shaders/, by a path such as `shaders/lib/interface.glsl`.
+pub type EngineFiles = BTreeMap<PathBuf, String>;
+
+const HOOKS: [&str; 4] = ["shade", "base", "load_params", "param_slot"];
+const PROTOTYPES: &str = "Reflected shade(Surface s, vec3 to_light); vec3 base(Surface s, vec3 ambient); \
+                          void load_params(); vec4 param_slot(int index);";
+
+/// A whole shader, with the files that its `#line` directives point into.
+pub struct Shader {
+    pub entry: String,
+    pub code: String,
+    pub engine_files: Files,
+    pub plugin_files: Files,
+}
+
+impl Shader {
+    /// Equal for two shaders that compile to the same SPIR-V.
+    pub fn hash(&self) -> u64 {
+        super::hash((&self.entry, &self.code))
+    }
+}
+
+/// Reads the GLSL in the shaders/ folder of `checkout`.
+pub fn read_engine_files(checkout: &Path) -> io::Result<EngineFiles> {
+    let mut files = EngineFiles::new();
+    let mut folders = vec![PathBuf::from("shaders")];
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(checkout.join(&folder))? {
+            let entry = entry?;
+            let path = folder.join(entry.file_name());
+            let is_glsl = path
+                .extension()
+                .is_some_and(|end| ["glsl", "vert", "frag", "comp"].iter().any(|x| end == *x));
+            if entry.file_type()?.is_dir() {
+                folders.push(path);
+            } else if is_glsl && !entry.file_name().as_encoded_bytes().starts_with(b".") {
+                files.insert(path, String::from_utf8_lossy(&fs::read(entry.path())?).replace("\r\n", "\n"));
+            }
+        }
+    }
+    Ok(files)
+}
+
+/// `entry` names a file in shaders/passes. An entry point that runs no plugin ignores the one given.
+pub fn assemble(engine: &EngineFiles, entry: &str, plugin: Option<(&str, &Files)>) -> Result<Shader> {
+    let mut read = |path: &Path| {
+        let help = "restore it from version control";
+        engine
+            .get(path)
+            .cloned()
+            .ok_or_else(|| Error::new("the engine has no such shader").in_file(path).with_help(help))
+    };
+    let path = Path::new("shaders/passes").join(entry);
+    let (mut code, engine_files) = expand(&path, Owner::Engine, &mut read)?;
+    let mut plugin_files = Files::new();
+    if code.contains(PLUGIN_INCLUDE) {
+        let (plugin_code, files) =
+            plugin.ok_or_else(|| Error::new("this shader needs a plugin").in_file(&path))?;
+        let (interface, _) = expand(Path::new("shaders/lib/interface.glsl"), Owner::Engine, &mut read)?;
+        let interface: Vec<&str> = interface.lines().filter(|line| directive(line).is_none()).collect();
+        code = code.replacen(PLUGIN_INCLUDE, &format!("{} {PROTOTYPES}", interface.join(" ")), 1);
+        code = step_aside(&code, plugin_code) + plugin_code;
+        plugin_files.clone_from(files);
+    }
+    Ok(Shader { entry: entry.to_owned(), code, engine_files, plugin_files })
+}
+
+/// Frees every name that the plugin uses.
+fn step_aside(engine: &str, plugin: &str) -> String {
+    let used: HashSet<&str> = tokenize(plugin).iter().map(|token| token.text).chain(HOOKS).collect();
+    // `main` must keep its name, and the other two are there to be shared.
+    let renamed = rename_globals(engine, |name| {
+        used.contains(name) && !["main", "Surface", "Reflected"].contains(&name)
+    });
+    let definitions = engine.lines().filter_map(directive).filter(|(name, _)| *name == "define");
+    let macros: BTreeSet<&str> =
+        definitions.filter_map(|(_, rest)| rest.split([' ', '\t', '(']).next()).collect();
+    macros.iter().fold(renamed, |code, name| code + "#undef " + name + "\n")
+}

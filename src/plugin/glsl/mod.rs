@@ -1,0 +1,28 @@
+//! GLSL as text: from a plugin's files and the engine's to one shader, and from that to SPIR-V.
+//!
+//! `build.rs` runs this same code, so it imports only the error type and the scene's limits and `ParamKind`.
+
+mod assemble;
+mod header;
+mod include;
+mod names;
+mod rules;
+mod spirv;
+mod tokens;
+mod unit;
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+pub use assemble::{EngineFiles, assemble, read_engine_files};
+pub use spirv::compile;
+pub use unit::{Unit, read_plugin};
+
+/// Files with their text. A `#line` directive names one by its index.
+pub type Files = Vec<(std::path::PathBuf, String)>;
+
+/// Equal for equal values, in the build script and in the program alike.
+pub fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}

@@ -1,0 +1,166 @@
+//! What a plugin must and must not contain. The compiler would word these faults badly, or let them pass
+//! at one shading rate and fail at another.
+
+use super::header::Declared;
+use super::names::{PREFIX, declarations};
+use super::tokens::{Token, closing, statements, text_at, tokenize};
+use crate::error::Error;
+
+/// An error, and the offset in the code that it is about.
+pub type Fault = (Error, Option<usize>);
+
+const SHADE: &str = "Reflected shade(Surface s, vec3 to_light)";
+const BASE: &str = "vec3 base(Surface s, vec3 ambient)";
+
+fn fault(token: &Token, message: impl Into<String>, help: impl Into<String>) -> Fault {
+    (Error::new(message).with_help(help), Some(token.offset))
+}
+
+/// Checks the characters and the directives of code that has not been preprocessed.
+pub fn check_text(code: &str) -> Result<(), Fault> {
+    let tokens = tokenize(code);
+    for (index, token) in tokens.iter().enumerate() {
+        let first = token.text.chars().next().unwrap_or(' ');
+        if !first.is_ascii_graphic() {
+            let message =
+                format!("GLSL has no character `{}` (U+{:04X})", first.escape_debug(), first as u32);
+            let help = "retype it in plain ASCII: text from a PDF or a word processor brings curly quotes, \
+                        long dashes and unusual spaces. Comments may hold anything";
+            return Err(fault(token, message, help));
+        }
+        if let ("#", name @ ("version" | "extension")) = (token.text, text_at(&tokens, index + 1)) {
+            let help = "remove this line: a plugin is part of a shader, in plain GLSL 4.50";
+            return Err(fault(token, format!("a plugin has no #{name}"), help));
+        }
+    }
+    Ok(())
+}
+
+/// Checks preprocessed code, and tells whether it defines the `base` hook.
+pub fn check_code(code: &str, params: &[Declared]) -> Result<bool, Fault> {
+    let tokens = statements(code);
+    check_brackets(&tokens)?;
+    let found = declarations(&tokens);
+    for &index in &found.globals {
+        check_global(&tokens, index, params)?;
+    }
+    let own: Vec<&str> = found.globals.iter().map(|&index| tokens[index].text).collect();
+    (0..tokens.len()).try_for_each(|index| check_word(&tokens, index, &own))?;
+    for &index in &found.initializers {
+        let token = &tokens[index];
+        if params.iter().any(|param| param.name == token.text) && text_at(&tokens, index - 1) != "." {
+            let message = format!("the param `{}` has no value yet outside a function", token.text);
+            return Err(fault(token, message, "work this value out inside `shade`, or make it a #define"));
+        }
+    }
+
+    let functions = |name: &str| -> Vec<usize> {
+        let is_named = |&index: &usize| tokens[index].text == name && text_at(&tokens, index + 1) == "(";
+        let has_body = |&index: &usize| text_at(&tokens, closing(&tokens, index + 1) + 1) == "{";
+        found.globals.iter().copied().filter(is_named).filter(has_body).collect()
+    };
+    if !has_hook(&tokens, &functions("shade"), "Reflected", SHADE)? {
+        let near = found.globals.iter().find(|&&index| text_at(&tokens, index - 1) == "Reflected");
+        let error = Error::new("the plugin has no function `shade`").with_help(format!("define `{SHADE}`"));
+        return Err((error, near.map(|&index| tokens[index].offset)));
+    }
+    // A function called `base` that takes no Surface is one of the plugin's own helpers.
+    let mut bases = functions("base");
+    bases.retain(|&index| parameter_types(&tokens, index).contains(&"Surface"));
+    has_hook(&tokens, &bases, "vec3", BASE)
+}
+
+/// An unclosed bracket would otherwise be reported far away, in code that the user never wrote.
+fn check_brackets(tokens: &[Token]) -> Result<(), Fault> {
+    let mut open: Vec<&Token> = Vec::new();
+    let unclosed = |token: &Token| fault(token, format!("this `{}` is never closed", token.text), "close it");
+    for token in tokens {
+        match (token.text, open.last().map(|last| last.text)) {
+            ("(" | "[" | "{", _) => open.push(token),
+            (")", Some("(")) | ("]", Some("[")) | ("}", Some("{")) => drop(open.pop()),
+            (")" | "]" | "}", None | Some("{")) => {
+                let message = format!("this `{}` closes nothing", token.text);
+                return Err(fault(token, message, "remove it, or add the bracket that opens it"));
+            }
+            (")" | "]" | "}" | ";", Some("[")) | ("]" | "}", Some("(")) => break,
+            _ => {}
+        }
+    }
+    open.last().map_or(Ok(()), |token| Err(unclosed(token)))
+}
+
+fn check_global(tokens: &[Token], index: usize, params: &[Declared]) -> Result<(), Fault> {
+    let token = &tokens[index];
+    let name = token.text;
+    if name == "main" && text_at(tokens, index + 1) == "(" {
+        let help = format!("the engine has the `main`; put the lighting in `{SHADE}`");
+        return Err(fault(token, "a plugin has no `main`", help));
+    }
+    let is_variable = matches!(text_at(tokens, index + 1), ";" | "[");
+    if is_variable && matches!(text_at(tokens, index.wrapping_sub(2)), "in" | "out" | "varying" | "attribute")
+    {
+        let help = "read the `Surface` that `shade` is given, and return a `Reflected`";
+        return Err(fault(token, "a plugin has no shader inputs or outputs of its own", help));
+    }
+    if matches!(name, "Surface" | "Reflected") {
+        return Err(fault(
+            token,
+            format!("`{name}` is already defined"),
+            "remove this: every plugin is given it",
+        ));
+    }
+    if params.iter().any(|param| param.name == name) {
+        let help = "remove this: the `//! param` line declares it";
+        return Err(fault(token, format!("`{name}` is already a param"), help));
+    }
+    Ok(())
+}
+
+/// `own` lists the plugin's global names.
+fn check_word(tokens: &[Token], index: usize, own: &[&str]) -> Result<(), Fault> {
+    const ONE_STAGE: [&str; 7] =
+        ["dFdx", "dFdy", "fwidth", "interpolateAt", "barrier", "memoryBarrier", "groupMemoryBarrier"];
+    let token = &tokens[index];
+    let word = token.text;
+    let is_stage_call = text_at(tokens, index + 1) == "("
+        && ONE_STAGE.iter().any(|name| word.starts_with(name))
+        && !own.contains(&word);
+    if matches!(word, "uniform" | "buffer" | "shared" | "layout") {
+        let help = "for a value that can be changed from outside, write `//! param float NAME = 1 in 0..2`; \
+                    a material's maps are already applied in `Surface`";
+        Err(fault(
+            token,
+            format!("a plugin cannot use `{word}`: it has no uniforms or buffers of its own"),
+            help,
+        ))
+    } else if word == "discard" || word.starts_with("gl_") || is_stage_call {
+        let help = "a plugin runs per vertex, per fragment and in the tracers, so it can use only `Surface`, \
+                    `to_light` and its params";
+        Err(fault(token, format!("`{word}` belongs to one shader stage"), help))
+    } else if word.starts_with(PREFIX) {
+        Err(fault(token, format!("names that start with `{PREFIX}` are reserved"), "choose another name"))
+    } else {
+        Ok(())
+    }
+}
+
+/// Whether one of the `overloads` has the hook's signature. If there are some and none has, that is a fault.
+fn has_hook(tokens: &[Token], overloads: &[usize], returns: &str, signature: &str) -> Result<bool, Fault> {
+    let fits = |&index: &usize| {
+        tokens[index - 1].text == returns && parameter_types(tokens, index) == ["Surface", "vec3"]
+    };
+    match overloads.first() {
+        Some(&first) if !overloads.iter().any(fits) => {
+            let message = format!("`{}` has the wrong parameters or return type", tokens[first].text);
+            Err(fault(&tokens[first], message, format!("declare it as `{signature}`")))
+        }
+        first => Ok(first.is_some()),
+    }
+}
+
+fn parameter_types<'a>(tokens: &[Token<'a>], name: usize) -> Vec<&'a str> {
+    let is_type =
+        |word: &&str| !matches!(*word, "const" | "in" | "inout" | "highp" | "mediump" | "lowp" | "precise");
+    let parameters = tokens[name + 2..closing(tokens, name + 1)].split(|token| token.text == ",");
+    parameters.filter_map(|words| words.iter().map(|token| token.text).find(is_type)).collect()
+}
