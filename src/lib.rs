@@ -1,6 +1,7 @@
 //! A real-time Vulkan renderer whose lighting models are short GLSL plugins.
 
 mod error;
+mod gpu;
 mod import;
 mod output;
 mod plugin;
