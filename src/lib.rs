@@ -3,6 +3,7 @@
 mod error;
 mod gpu;
 mod import;
+mod measure;
 mod output;
 mod plugin;
 mod scene;

@@ -17,6 +17,7 @@ mod param_kind;
 mod pose;
 mod settings;
 pub mod split;
+pub mod subdivide;
 pub mod tangents;
 mod texture;
 
