@@ -1,5 +1,6 @@
 //! A real-time Vulkan renderer whose lighting models are short GLSL plugins.
 
+mod cli;
 mod error;
 mod gpu;
 mod import;
@@ -8,5 +9,7 @@ mod output;
 mod plugin;
 mod scene;
 
+#[doc(hidden)]
+pub use cli::main as run_command_line;
 pub use error::{Error, Result};
 pub use scene::Scene;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `shadelab` command.
+
+fn main() -> std::process::ExitCode {
+    shadelab::run_command_line()
+}

@@ -15,6 +15,16 @@ pub fn write_file(path: &Path, contents: &[u8]) -> Result<()> {
     })
 }
 
+/// Writes a file that must not exist yet.
+pub fn write_new_file(path: &Path, contents: &[u8]) -> Result<()> {
+    // Claiming the name first leaves no moment in which another program's file could be replaced.
+    if fs::File::create_new(path).is_err_and(|error| error.kind() == io::ErrorKind::AlreadyExists) {
+        let error = Error::new("the file already exists, and was left as it is");
+        return Err(error.in_file(path).with_help("choose another name"));
+    }
+    write_file(path, contents).inspect_err(|_| drop(fs::remove_file(path)))
+}
+
 /// Makes `folder` and any missing folders above it.
 pub fn create_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(|error| {

@@ -31,6 +31,11 @@ impl Files {
         self.confinement = Some(resolve(folder));
     }
 
+    /// One with the same confinement and listener, which has seen nothing yet.
+    pub fn fresh(&self) -> Self {
+        Self { confinement: self.confinement.clone(), progress: self.progress.clone(), ..Self::default() }
+    }
+
     pub fn set_progress(&mut self, progress: Progress) {
         self.progress = Some(progress);
     }

@@ -6,6 +6,7 @@
 mod bounds;
 mod camera;
 mod color;
+pub mod color_models;
 mod light;
 mod lighting;
 pub mod limits;
@@ -15,7 +16,10 @@ pub mod normals;
 mod object;
 mod param_kind;
 mod pose;
+mod presets;
 mod settings;
+mod shapes;
+pub mod spectrum;
 pub mod split;
 pub mod subdivide;
 pub mod tangents;
@@ -35,10 +39,13 @@ pub use mesh::Mesh;
 pub use object::{Object, Parent, Part, Transform};
 pub use param_kind::ParamKind;
 pub use pose::Pose;
+pub use presets::Preset;
+pub(crate) use settings::named_enum;
 pub use settings::{
     Cull, DebugView, Exposure, Fill, Fog, Gamma, LightPath, Named, Overflow, Settings, Shading, Transport,
     Viewer,
 };
+pub use shapes::{Shape, ShapeKind};
 pub use texture::{Image, Map, Sampling, Texels, Wrap};
 
 /// Everything that a picture depends on: settings, camera, materials, objects and lights.

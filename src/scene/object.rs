@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Quat, Vec3};
 
-use super::{Bounds, Mesh, Shading};
+use super::{Bounds, Mesh, Shading, Shape};
 
 #[derive(Clone, Debug, Default)]
 pub struct Object {
@@ -13,6 +13,8 @@ pub struct Object {
     pub transform: Transform,
     /// Without one, the scene's rate is used.
     pub shading: Option<Shading>,
+    /// The built-in shape that its one part was made from, if any.
+    pub shape: Option<Shape>,
     /// One for a shape, any number for a model, and none for a pivot.
     pub parts: Vec<Part>,
 }

@@ -1,0 +1,62 @@
+//! `shadelab list`: everything that is built in.
+
+use std::process::ExitCode;
+
+use serde_json::json;
+
+use super::print;
+use crate::import::{builtin_scenes, textures};
+use crate::scene::{DebugView, LightPath, Named, Preset, Shading, ShapeKind, Transport};
+use crate::{Result, plugin};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let plugins: Vec<_> = plugin::builtin_names().filter_map(plugin::builtin).collect();
+    let described: [(_, Vec<_>); 2] = [
+        ("scenes", builtin_scenes().iter().map(|scene| (scene.name, scene.description)).collect()),
+        (
+            "lighting",
+            plugins
+                .iter()
+                .map(|plugin| (plugin.name.as_str(), first_sentence(&plugin.description)))
+                .collect(),
+        ),
+    ];
+    let plain = [
+        ("shading", names::<Shading>()),
+        ("paths", names::<LightPath>()),
+        ("transports", names::<Transport>()),
+        ("views", names::<DebugView>()),
+        ("shapes", names::<ShapeKind>()),
+        ("presets", names::<Preset>()),
+        ("textures", textures::names().map(|name| format!("{}{name}", textures::PREFIX)).collect()),
+    ];
+    let (mut all, mut text) = (json!({}), String::new());
+    for (title, entries) in described {
+        all[title] =
+            entries.iter().map(|(name, about)| json!({ "name": name, "description": about })).collect();
+        let lines: String = entries.iter().map(|(name, about)| format!("  {name:<16} {about}\n")).collect();
+        text += &format!("{title}:\n{lines}\n");
+    }
+    for (title, names) in plain {
+        text += &format!("{:<12}{}\n", format!("{title}:"), names.join(", "));
+        all[title] = json!(names);
+    }
+    print(if args.json { format!("{all:#}") } else { text.trim_end().to_owned() })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn names<T: Named>() -> Vec<String> {
+    T::ALL.iter().map(|value| value.name().to_owned()).collect()
+}
+
+fn first_sentence(text: &str) -> &str {
+    let line = text.lines().next().unwrap_or_default();
+    line.find(". ").map_or(line, |end| &line[..=end])
+}

@@ -1,0 +1,99 @@
+//! The command line: one file for each command, which parses, calls the library and prints.
+
+mod info;
+mod list;
+mod new;
+mod options;
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::import::{self, suggest::nearest};
+use crate::{Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  shadelab                                  open the demo
+  shadelab model.obj                        open a model, a scene file or a built-in scene
+  shadelab render shading -o shading.png    draw a built-in scene without a window
+  shadelab bench hall --lights 65536        time it with many lights
+  shadelab new plugin mine                  start a lighting model of your own";
+
+#[derive(Parser)]
+#[command(name = "shadelab", version, about, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Say what a scene or a model holds; needs no GPU
+    Info(info::Args),
+    /// List the built-in scenes, plugins, presets, textures and debug views
+    List(list::Args),
+    /// Write a commented starter file
+    New(new::Args),
+    /// Print the scene file's JSON Schema, for editors
+    Schema,
+}
+
+impl Command {
+    fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Info(args) => info::run(args),
+            Self::List(args) => list::run(args),
+            Self::New(args) => new::run(args),
+            Self::Schema => print(format_args!("{:#}", import::schema())).map(|()| ExitCode::SUCCESS),
+        }
+    }
+}
+
+/// Runs the `shadelab` command. The exit code is 0 on success, 1 on a failure and 2 on bad usage.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse_from(with_default_command(std::env::args_os().collect()));
+    cli.command.run().unwrap_or_else(|error| {
+        report(format_args!("error: {error}"));
+        ExitCode::FAILURE
+    })
+}
+
+/// Puts in `view` where no command is named. A word that looks more like a command than like a scene is
+/// left for the parser, which suggests the command.
+fn with_default_command(mut args: Vec<OsString>) -> Vec<OsString> {
+    let cli = Cli::command();
+    let commands = || cli.get_subcommands().map(|command| command.get_name()).chain(["help"]);
+    let scenes = import::builtin_scenes().iter().map(|scene| scene.name);
+    let first = args.get(1).map(|first| first.to_string_lossy()).unwrap_or_default();
+    let is_command = |word: &str| commands().any(|command| command == word);
+    let is_input = Path::new(&*first).exists() || first.contains(['.', '/', '\\']) || first.starts_with('-');
+    let is_mistyped = !is_input && nearest(&first, commands().chain(scenes)).is_some_and(is_command);
+    if !(is_command(&first) || is_mistyped || ["-h", "--help", "-V", "--version"].contains(&&*first)) {
+        args.insert(args.len().min(1), "view".into());
+    }
+    args
+}
+
+/// Writes a line of results to stdout. A reader that has stopped listening, such as `head`, is no fault.
+fn print(line: impl Display) -> Result<()> {
+    match writeln!(io::stdout().lock(), "{line}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to stderr. If that fails, there is nowhere left to say so.
+fn report(line: impl Display) {
+    let _ = writeln!(io::stderr().lock(), "{line}");
+}
+
+fn warn(message: impl Display) {
+    report(format_args!("warning: {message}"));
+}

@@ -1,0 +1,82 @@
+//! `shadelab new`: starter files.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::print;
+use crate::import::builtin_scenes;
+use crate::import::suggest::choices;
+use crate::{Error, Result, output, plugin};
+
+const SCENE: &str = include_str!("../../assets/starters/scene.toml");
+const PLUGIN: &str = include_str!("../../assets/starters/plugin.glsl");
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    kind: Kind,
+}
+
+#[derive(clap::Subcommand)]
+enum Kind {
+    /// Write NAME.toml, a scene to build on
+    Scene(Starter),
+    /// Write NAME.glsl, a lighting model to build on
+    Plugin(Starter),
+}
+
+#[derive(clap::Args)]
+struct Starter {
+    /// The new file; its extension may be left out
+    name: PathBuf,
+    /// Start from a copy of this built-in (see `shadelab list`)
+    #[arg(long, value_name = "BUILT-IN")]
+    from: Option<String>,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let (path, command) = match args.kind {
+        Kind::Scene(starter) => {
+            let builtins = builtin_scenes().iter().map(|scene| (scene.name, scene.text));
+            (starter.write("toml", SCENE, builtins.collect())?, "shadelab")
+        }
+        Kind::Plugin(starter) => {
+            let builtins =
+                plugin::builtin_names().filter_map(|name| Some((name, plugin::builtin_source(name)?)));
+            (starter.write("glsl", PLUGIN, builtins.collect())?, "shadelab presets --lighting")
+        }
+    };
+    let path = shell_word(&path);
+    print(format_args!("Wrote {path}. This opens it, and shows each save at once:\n  {command} {path}"))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Starter {
+    fn write(self, extension: &str, starter: &str, builtins: Vec<(&str, &str)>) -> Result<PathBuf> {
+        let text = match &self.from {
+            None => starter,
+            Some(wanted) => {
+                let help = || choices(wanted, builtins.iter().map(|(name, _)| *name));
+                let found = builtins.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
+                found.ok_or_else(|| Error::new(format!("`{wanted}` is not built in")).with_help(help()))?.1
+            }
+        };
+        let mut path = self.name;
+        if !path.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension)) {
+            path.add_extension(extension);
+        }
+        output::create_folder(path.parent().unwrap_or(Path::new("")))?;
+        output::write_new_file(&path, text.as_bytes())?;
+        Ok(path)
+    }
+}
+
+/// A path as it must be typed, so that the command shown can be pasted.
+fn shell_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
+    match text.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c)) {
+        true => text,
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}

@@ -1,0 +1,203 @@
+//! The `[[lights]]` and `[[light_fields]]` tables, and the lights that models bring.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::color::color;
+use super::field::{Field, Range, Section, number};
+use super::objects::{Draft, Geometry, add_name, offset};
+use super::{Builder, keys};
+use crate::import::overrides::check_light_count;
+use crate::scene::{Bounds, FieldReach, Light, LightField, Parent, Transform};
+use crate::{Error, Result};
+
+impl<'a> Builder<'a> {
+    /// `beyond` holds what flags set on lights that the file does not list, by their numbers.
+    pub(super) fn read_lights(
+        &mut self,
+        root: Section<'a>,
+        drafts: &[Draft],
+        beyond: &[(usize, Field<'a>)],
+    ) -> Result<()> {
+        let tables = root.list("lights")?;
+        let in_models = drafts.iter().map(|draft| model_lights(draft).map_or(0, |lights| lights.len()));
+        let count = tables.len() + in_models.sum::<usize>();
+        self.check_count(count)?;
+        // A model may bring a million lights, which are not copied if they can be used as they are.
+        if let [draft] = drafts
+            && let Some(lights) =
+                model_lights(draft).filter(|lights| lights.len() == count && beyond.is_empty())
+            && self.carrier(0) == Parent::World
+            && offset(draft.table, &draft.geometry)? == Vec3::ZERO
+        {
+            self.scene.lights = Arc::clone(lights);
+            return Ok(());
+        }
+        let (mut lights, mut names) = (Vec::with_capacity(count), HashMap::new());
+        for field in tables {
+            let table = field.section(keys::LIGHT)?;
+            table.read("name", |name| add_name(&mut names, name, lights.len()))?;
+            lights.push(self.new_light(table)?);
+        }
+        for (index, draft) in drafts.iter().enumerate() {
+            let (parent, offset) = (self.carrier(index), offset(draft.table, &draft.geometry)?);
+            let place = |light: &Light| Light { parent, position: light.position + offset, ..light.clone() };
+            lights.extend(model_lights(draft).into_iter().flat_map(|lights| lights.iter()).map(place));
+        }
+        for &(index, field) in beyond {
+            self.change_or_add(&mut lights, index, field.section(keys::LIGHT)?)?;
+        }
+        self.scene.lights = self.cache.lights(lights);
+        Ok(())
+    }
+
+    /// The parent of a model's lights. An object that changes nothing need not be looked up for each.
+    fn carrier(&self, index: usize) -> Parent {
+        let object = &self.scene.objects[index];
+        let is_still = object.parent == Parent::World && object.transform == Transform::default();
+        if is_still { Parent::World } else { Parent::Object(index) }
+    }
+
+    fn change_or_add(&self, lights: &mut Vec<Light>, index: usize, table: Section) -> Result<()> {
+        let count = lights.len();
+        match lights.get_mut(index) {
+            Some(light) => *light = self.light(table, light.clone())?,
+            None if index == count && table.get("type").is_some() => lights.push(self.new_light(table)?),
+            None => {
+                let help = format!(
+                    "the scene has {count}, counted from 0; --set lights.{count}.type=point adds one"
+                );
+                return Err(table.field.error(format!("there is no light {index}"), help));
+            }
+        }
+        Ok(())
+    }
+
+    fn new_light(&self, table: Section) -> Result<Light> {
+        table.required("type", "\"point\" (or \"directional\", or \"spot\")")?;
+        self.light(table, Light::default())
+    }
+
+    fn light(&self, table: Section, mut light: Light) -> Result<Light> {
+        let (color, angle) = (color(self.scene.settings.gamma), number(Range::new(0.0, 180.0)));
+        table.choose("type", &mut light.kind)?;
+        table.update("name", &mut light.name, |field| field.text().map(str::to_owned))?;
+        if let Some(color) = table.read("color", color)? {
+            (light.diffuse, light.specular) = (color.clone(), color);
+        }
+        table.update("ambient", &mut light.ambient, color)?;
+        table.update("diffuse", &mut light.diffuse, color)?;
+        table.update("specular", &mut light.specular, color)?;
+        table.update("intensity", &mut light.intensity, number(Range::NOT_NEGATIVE))?;
+        table.update("parent", &mut light.parent, |field| self.parent(field))?;
+        table.update("position", &mut light.position, Field::point)?;
+        table.update("direction", &mut light.direction, Field::direction)?;
+        table.update("attenuation", &mut light.attenuation, attenuation)?;
+        table.update("clamp_attenuation", &mut light.clamp_attenuation, Field::bool)?;
+        table.update("range", &mut light.range, number(Range::POSITIVE))?;
+        table.update("cutoff", &mut light.cutoff, angle)?;
+        table.update("inner_cutoff", &mut light.inner_cutoff, angle)?;
+        table.update("exponent", &mut light.exponent, number(Range::NOT_NEGATIVE))?;
+        table.update("enabled", &mut light.enabled, Field::bool)?;
+        table.update("shadows", &mut light.shadows, Field::bool)?;
+        if let Some(inner) = light.inner_cutoff.filter(|&inner| inner > light.cutoff) {
+            let message = format!("`inner_cutoff` ({inner}) must not exceed `cutoff` ({})", light.cutoff);
+            let help =
+                "the soft edge runs from `inner_cutoff` out to `cutoff`: lower the one, or raise the other";
+            return Err(table.blame(["inner_cutoff", "cutoff"]).error(message, help));
+        }
+        // A soft edge of no width is a hard one.
+        light.inner_cutoff.take_if(|inner| *inner == light.cutoff);
+        Ok(light)
+    }
+
+    pub(super) fn read_light_fields(&mut self, root: Section) -> Result<()> {
+        let bounds = self.scene.resting_bounds();
+        let bounds = if bounds.is_empty() { Bounds::of([Vec3::NEG_ONE, Vec3::ONE]) } else { bounds };
+        let fields = root.list("light_fields")?.into_iter().map(|field| light_field(field, bounds));
+        let mut fields: Vec<_> = fields.collect::<Result<_>>()?;
+        match (self.overrides.lights, fields.first_mut()) {
+            (Some(count), Some(first)) => first.count = count,
+            // The margin lets lights reach the outside of a model, and either side of a sheet.
+            (Some(count), None) => {
+                fields.push(new_field(count, bounds.grown(0.15 * bounds.size().max_element())))
+            }
+            (None, _) => {}
+        }
+        self.check_count(
+            fields.iter().map(|field| field.count).fold(self.scene.lights.len(), usize::saturating_add),
+        )?;
+        self.scene.light_fields = fields;
+        Ok(())
+    }
+
+    fn check_count(&self, count: usize) -> Result<usize> {
+        check_light_count(count as u64).map_err(|error: Error| error.in_file(self.source.label()))
+    }
+}
+
+fn model_lights<'d>(draft: &'d Draft) -> Option<&'d Arc<Vec<Light>>> {
+    if let Geometry::Model(loaded) = &draft.geometry { Some(&loaded.lights) } else { None }
+}
+
+fn attenuation(field: Field) -> Result<Vec3> {
+    let terms = field.vector(Range::NOT_NEGATIVE)?;
+    if terms == Vec3::ZERO {
+        return Err(field
+            .error("`attenuation` would divide the light by zero", "for no attenuation, write [1, 0, 0]"));
+    }
+    Ok(terms)
+}
+
+fn new_field(count: usize, bounds: Bounds) -> LightField {
+    LightField {
+        count,
+        bounds,
+        seed: 1,
+        speed: 0.0,
+        reach: FieldReach::Overlap(16.0),
+        intensity: None,
+        spots: 0.0,
+    }
+}
+
+fn light_field(field: Field, scene: Bounds) -> Result<LightField> {
+    let table = field.section(keys::LIGHT_FIELD)?;
+    let count = table.required("count", "100")?;
+    let count =
+        check_light_count(count.whole(Range::NOT_NEGATIVE)? as u64).map_err(|error| count.adopt(error))?;
+    let mut field = new_field(count, scene);
+    table.update("min", &mut field.bounds.min, Field::point)?;
+    table.update("max", &mut field.bounds.max, Field::point)?;
+    if field.bounds.is_empty() {
+        let message = format!("`min` {} lies above `max` {}", field.bounds.min, field.bounds.max);
+        return Err(table
+            .blame(["min", "max"])
+            .error(message, "give both, with `min` the lower on each axis"));
+    }
+    table.update("seed", &mut field.seed, |seed| Ok(seed.whole(Range::new(0.0, i64::MAX as f64))? as u64))?;
+    table.update("speed", &mut field.speed, number(Range::NOT_NEGATIVE))?;
+    table.update("intensity", &mut field.intensity, number(Range::NOT_NEGATIVE))?;
+    table.update("spots", &mut field.spots, number(Range::SHARE))?;
+    field.reach = reach(table)?.unwrap_or(field.reach);
+    Ok(field)
+}
+
+fn reach(table: Section) -> Result<Option<FieldReach>> {
+    let (range, overlap) = (table.get("range"), table.get("overlap"));
+    if let (Some(range), Some(overlap)) = (range, overlap)
+        && range.is_from_flag() == overlap.is_from_flag()
+    {
+        return Err(overlap.error("a light field has a `range` or an `overlap`, not both", "remove one"));
+    }
+    // A flag for either one replaces the file's other.
+    let Some(range) = range.filter(|_| !overlap.is_some_and(Field::is_from_flag)) else {
+        return Ok(table.read("overlap", number(Range::POSITIVE))?.map(FieldReach::Overlap));
+    };
+    match range.one_or(Range::POSITIVE)? {
+        [low, high] if low <= high => Ok(Some(FieldReach::Range { low, high })),
+        _ => Err(range.error("`range` runs from high to low", "write the lower number first")),
+    }
+}
