@@ -1,0 +1,151 @@
+//! The `f` lines of an OBJ file, and the statements that say how faces look.
+
+use crate::import::model::POINTS_AND_LINES;
+use crate::import::model::polygon::Triangulator;
+use crate::import::model::reading::quoted;
+use crate::import::model::soup::{ABSENT, Soup};
+use crate::import::model::words::{self, Fault, Parsed};
+
+/// Indices from 0. The last two may be `ABSENT`.
+#[derive(Clone, Copy)]
+pub struct Corner {
+    pub position: u32,
+    pub uv: u32,
+    pub normal: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Event<'a> {
+    Library(&'a str),
+    Material(&'a str),
+    Smoothing(u32),
+    Warning(&'static str),
+}
+
+/// How many positions, texture coordinates and normals there are.
+pub type Counts = [usize; 3];
+
+pub fn counts(soup: &Soup) -> Counts {
+    [soup.positions.len(), soup.uvs.values.len(), soup.normals.values.len()]
+}
+
+#[derive(Default)]
+pub struct Faces<'a> {
+    pub triangles: Vec<[Corner; 3]>,
+    /// Each with the number of this chunk's triangles that came before it.
+    pub events: Vec<(usize, Event<'a>)>,
+    warned: Vec<&'static str>,
+}
+
+impl<'a> Faces<'a> {
+    /// `so_far` counts what comes before the chunk, and `soup` holds the vertices of the whole file.
+    pub fn parse(chunk: &'a str, mut so_far: Counts, soup: &Soup) -> Parsed<'a, Self> {
+        let (mut faces, mut corners, mut triangulator) =
+            (Self::default(), Vec::new(), Triangulator::default());
+        for line in words::lines(chunk) {
+            let (keyword, rest) = words::statement(line);
+            match keyword {
+                "v" => so_far[0] += 1,
+                "vt" => so_far[1] += 1,
+                "vn" => so_far[2] += 1,
+                "f" | "fo" => {
+                    corners.clear();
+                    for word in words::words(rest) {
+                        corners.push(faces.corner(word, so_far, counts(soup))?);
+                    }
+                    if corners.len() < 3 {
+                        faces.warn("faces with fewer than three corners are left out");
+                    }
+                    let cut =
+                        triangulator.cut(corners.len(), |i| soup.positions[corners[i].position as usize]);
+                    faces.triangles.extend(cut.iter().map(|triangle| triangle.map(|i| corners[i])));
+                }
+                "mtllib" => faces.note(Event::Library(rest)),
+                "usemtl" => faces.note(Event::Material(words::name(rest))),
+                "s" => faces.note(Event::Smoothing(smoothing_group(rest))),
+                "l" | "p" => faces.warn(POINTS_AND_LINES),
+                "curv" | "curv2" | "surf" => faces.warn("free-form curves and surfaces are not drawn"),
+                _ => {}
+            }
+        }
+        Ok(faces)
+    }
+
+    fn note(&mut self, event: Event<'a>) {
+        self.events.push((self.triangles.len(), event));
+    }
+
+    fn warn(&mut self, warning: &'static str) {
+        if !self.warned.contains(&warning) {
+            self.warned.push(warning);
+            self.note(Event::Warning(warning));
+        }
+    }
+
+    fn corner(&mut self, word: &'a str, so_far: Counts, totals: Counts) -> Parsed<'a, Corner> {
+        let Some(numbers) = corner_numbers(word) else {
+            let help = "a corner is written v, v/vt, v//vn or v/vt/vn, in whole numbers";
+            return Err(Fault::new(word, format!("{} is not a corner of a face", quoted(word)), help));
+        };
+        let [position, uv, normal] = [0, 1, 2].map(|kind| {
+            let number = numbers[kind];
+            let index = if number < 0 { so_far[kind] as i64 + number } else { number - 1 };
+            if (0..totals[kind] as i64).contains(&index) { index as u32 } else { ABSENT }
+        });
+        if position == ABSENT {
+            let (count, place) =
+                if numbers[0] < 0 { (so_far[0], "before it") } else { (totals[0], "in the file") };
+            let message =
+                format!("the face uses vertex {}, but there are {count} vertices {place}", numbers[0]);
+            return Err(Fault::new(word, message, "vertices count from 1, or back from -1"));
+        }
+        if (uv == ABSENT && numbers[1] != 0) || (normal == ABSENT && numbers[2] != 0) {
+            self.warn(
+                "faces use `vt` or `vn` entries that the file does not have, and are drawn without them",
+            );
+        }
+        Ok(Corner { position, uv, normal })
+    }
+}
+
+/// The numbers of `v/vt/vn`, with 0 for those left out.
+fn corner_numbers(word: &str) -> Option<[i64; 3]> {
+    let mut numbers = [0_i64; 3];
+    let (mut kind, mut sign, mut at_start) = (0, 1, true);
+    for byte in word.bytes() {
+        match byte {
+            b'0'..=b'9' => {
+                numbers[kind] = numbers[kind].checked_mul(10)?.checked_add(sign * i64::from(byte - b'0'))?
+            }
+            b'-' if at_start => sign = -1,
+            b'+' if at_start => {}
+            b'/' if kind < 2 => (kind, sign) = (kind + 1, 1),
+            _ => return None,
+        }
+        at_start = byte == b'/';
+    }
+    Some(numbers)
+}
+
+fn smoothing_group(rest: &str) -> u32 {
+    match words::words(rest).next().unwrap_or("off") {
+        "off" | "null" => 0,
+        word => word.parse().unwrap_or(1),
+    }
+}
+
+/// Counts without parsing, so that a file past the limit is refused at once.
+pub fn count_triangles(chunk: &str) -> usize {
+    // Keeping to a state of a few registers makes this several times faster than splitting the lines.
+    let (mut total, mut words, mut is_face, mut in_word) = (0, 0, false, false);
+    for &byte in chunk.as_bytes() {
+        let is_space = byte <= b' ';
+        let starts_word = !is_space & !in_word;
+        is_face = (if starts_word & (words == 0) { byte == b'f' } else { is_face }) & (byte != b'#');
+        words += usize::from(starts_word);
+        total += usize::from(starts_word & is_face & (words > 3));
+        words = if byte == b'\n' { 0 } else { words };
+        in_word = !is_space;
+    }
+    total
+}
