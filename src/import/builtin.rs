@@ -17,8 +17,28 @@ macro_rules! scenes {
 #[rustfmt::skip]
 const SCENES: &[BuiltinScene] = scenes![
     "demo",
+    "terms",
+    "presets",
+    "shininess",
+    "phong-blinn",
+    "attenuation",
+    "spots",
+    "carried-lights",
+    "fog",
+    "shading",
+    "spot-grid",
+    "lost-highlight",
+    "normals",
+    "lighting-maps",
+    "normal-map",
+    "texture-modes",
+    "two-sided",
+    "transparency",
+    "plugins",
     "sphere",
     "hall",
+    "spot-field",
+    "uneven-ranges",
 ];
 
 pub fn builtin_scenes() -> &'static [BuiltinScene] {
