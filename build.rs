@@ -11,7 +11,6 @@ mod glsl;
 mod scene {
     #[expect(dead_code, reason = "the library uses the rest")]
     pub mod limits;
-    #[expect(dead_code, reason = "the library uses the rest")]
     mod param_kind;
     pub use param_kind::ParamKind;
 }

@@ -8,6 +8,7 @@ mod builtin;
 mod compiler;
 mod engine;
 mod glsl;
+mod loops;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use builtin::{builtin, builtin_names, builtin_source};
 pub use compiler::Compiler;
+pub use loops::{LOOP_CUT_SHORT, MOST_LOOP_TURNS, with_bounded_loops};
 
 use crate::error::Result;
 use crate::scene::{Lighting, Param};

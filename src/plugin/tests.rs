@@ -136,6 +136,7 @@ fn a_fault_is_cited_at_its_own_line_with_a_cure() {
         ("float f() { return frame.exposure; }", "'frame': undeclared"),
         ("float f(Surface s) { return s.gloss; }", "a Surface has"),
         ("float f(vec3 v) { float x = v; return x; }", "from 'vec3' to 'float'"),
+        ("float table[100000000];", "65536 elements"),
         ("#error stop", "stop"),
     ] {
         assert_refused(compile(&format!("// π\n\n{line}\n{SHADE}")), "mine.glsl", 3, words);
@@ -222,6 +223,44 @@ fn includes_are_limited_in_depth_and_in_total_size() {
     chain(32, 1).unwrap();
     assert!(chain(33, 1).unwrap_err().message().contains("32 deep"));
     assert!(chain(30, 2).unwrap_err().message().contains("1 MiB"));
+}
+
+#[test]
+fn definitions_that_double_at_every_level_are_refused() {
+    let kinds: [(&str, fn(usize, usize) -> String); 3] = [
+        ("#define f0(x) x + x", |n, last| format!("#define f{n}(x) f{last}(x) + f{last}(x)")),
+        ("#define f0(x) x + x", |n, last| format!("#define f{n}(x) f0(f{last}(x))")),
+        ("vec3 f0(vec3 x) { return x; }", |n, last| {
+            format!("vec3 f{n}(vec3 x) {{ return f{last}(f{last}(x)); }}")
+        }),
+    ];
+    for (first, next) in kinds {
+        let with_levels = |levels: usize| {
+            let rest: Vec<_> = (1..=levels).map(|n| next(n, n - 1)).collect();
+            compile(&format!(
+                "{first}\n{}\n{}",
+                rest.join("\n"),
+                SHADE.replace(", l)", &format!(", f{levels}(l))"))
+            ))
+        };
+        with_levels(5).unwrap();
+        assert!(with_levels(40).unwrap_err().message().contains("limit"));
+    }
+}
+
+#[test]
+fn an_expression_of_any_length_compiles() {
+    compile(&SHADE.replace(", l)", &format!(", l{})", "+l".repeat(30_000)))).unwrap();
+}
+
+#[test]
+fn every_form_of_loop_can_be_bounded() {
+    let loops = "int i = 0; for (;;) break; for (int j = 0; j < 2; j++) while (i < (j + 1)) i++; \
+                 do i--; while (bool(i)); while (bool b = i < 2) i++; return";
+    let lighting = load_files(&[("a.glsl", &SHADE.replace("return", loops))]).unwrap();
+    let bounded = with_bounded_loops(&lighting);
+    assert_eq!(bounded.glsl.matches("++shadelab_turns").count(), 4);
+    checkout().1.compile("test.frag", Some(&bounded)).unwrap();
 }
 
 #[test]

@@ -3,12 +3,13 @@
 //! `build.rs` runs this same code, so it imports only the error type and the scene's limits and `ParamKind`.
 
 mod assemble;
+mod growth;
 mod header;
 mod include;
-mod names;
+pub mod names;
 mod rules;
 mod spirv;
-mod tokens;
+pub mod tokens;
 mod unit;
 
 use std::hash::{DefaultHasher, Hash, Hasher};

@@ -1,6 +1,7 @@
 //! What a plugin must and must not contain. The compiler would word these faults badly, or let them pass
 //! at one shading rate and fail at another.
 
+use super::growth::{MOST_TOKENS, with_functions_inlined, with_macros_expanded};
 use super::header::Declared;
 use super::names::{PREFIX, declarations};
 use super::tokens::{Token, closing, statements, text_at, tokenize};
@@ -8,6 +9,8 @@ use crate::error::Error;
 
 /// An error, and the offset in the code that it is about.
 pub type Fault = (Error, Option<usize>);
+
+const LONGEST_ARRAY: u64 = 65_536;
 
 const SHADE: &str = "Reflected shade(Surface s, vec3 to_light)";
 const BASE: &str = "vec3 base(Surface s, vec3 ambient)";
@@ -33,13 +36,22 @@ pub fn check_text(code: &str) -> Result<(), Fault> {
             return Err(fault(token, format!("a plugin has no #{name}"), help));
         }
     }
-    Ok(())
+    check_growth(with_macros_expanded(code), "macros expanded")
+}
+
+fn check_growth(tokens: f64, how: &str) -> Result<(), Fault> {
+    if tokens <= MOST_TOKENS {
+        return Ok(());
+    }
+    let error = Error::new(format!("with its {how}, the plugin passes the limit of {MOST_TOKENS} tokens"));
+    Err((error.with_help("where each definition uses the one before it several times, use a loop"), None))
 }
 
 /// Checks preprocessed code, and tells whether it defines the `base` hook.
 pub fn check_code(code: &str, params: &[Declared]) -> Result<bool, Fault> {
     let tokens = statements(code);
     check_brackets(&tokens)?;
+    check_growth(with_functions_inlined(code), "functions inlined")?;
     let found = declarations(&tokens);
     for &index in &found.globals {
         check_global(&tokens, index, params)?;
@@ -82,7 +94,7 @@ fn check_brackets(tokens: &[Token]) -> Result<(), Fault> {
                 let message = format!("this `{}` closes nothing", token.text);
                 return Err(fault(token, message, "remove it, or add the bracket that opens it"));
             }
-            (")" | "]" | "}" | ";", Some("[")) | ("]" | "}", Some("(")) => break,
+            (")" | "}" | ";", Some("[")) | ("]" | "}", Some("(")) => break,
             _ => {}
         }
     }
@@ -137,6 +149,11 @@ fn check_word(tokens: &[Token], index: usize, own: &[&str]) -> Result<(), Fault>
         let help = "a plugin runs per vertex, per fragment and in the tracers, so it can use only `Surface`, \
                     `to_light` and its params";
         Err(fault(token, format!("`{word}` belongs to one shader stage"), help))
+    } else if word == "["
+        && text_at(tokens, index + 1).parse::<u64>().is_ok_and(|length| length > LONGEST_ARRAY)
+    {
+        let help = "a driver keeps a copy of it for every point that it is shading; use a formula or a map";
+        Err(fault(token, format!("the array passes the limit of {LONGEST_ARRAY} elements"), help))
     } else if word.starts_with(PREFIX) {
         Err(fault(token, format!("names that start with `{PREFIX}` are reserved"), "choose another name"))
     } else {
