@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item};
 
 use super::field::Origin;
-use super::tree::{Node, Place, Value};
+use super::tree::{Form, Node, Place, Value};
 use super::{keys, syntax};
 use crate::import::suggest::choices;
 use crate::{Error, Result};
@@ -48,7 +48,9 @@ pub fn apply_flags<'a>(
         let Some((_, value)) = parsed.entries.pop() else { continue };
         let steps = split(key);
         let (mut node, rest) = match light_beyond(root, &steps) {
-            Some(number) => (beyond.entry(number).or_insert_with(|| Node::table(place)), &steps[2..]),
+            Some(number) => {
+                (beyond.entry(number).or_insert_with(|| Node::table(place, Form::Dotted)), &steps[2..])
+            }
             None => (&mut *root, &steps[..]),
         };
         for (depth, step) in rest.iter().enumerate() {
@@ -77,7 +79,7 @@ fn step_into<'n, 'a>(
 ) -> Result<&'n mut Node<'a>, String> {
     match &mut node.value {
         Value::Table(table) => {
-            let make = || if is_list { Node::list(place) } else { Node::table(place) };
+            let make = || if is_list { Node::list(place) } else { Node::table(place, Form::Dotted) };
             Ok(table.get_or(Cow::Owned(step.to_owned()), make))
         }
         Value::List(list) => {
@@ -91,7 +93,7 @@ fn step_into<'n, 'a>(
                 ));
             };
             if index == list.len() {
-                list.push(Node::table(place));
+                list.push(Node::table(place, Form::Dotted));
             }
             Ok(&mut list[index])
         }
@@ -134,6 +136,13 @@ fn implicit_table() -> toml_edit::Table {
 }
 
 fn edit_step<'i>(item: &'i mut Item, step: &str) -> Option<&'i mut Item> {
+    // The space before a closing brace would otherwise end up before the new key's comma.
+    if let Some(table) = item.as_inline_table_mut().filter(|table| !table.contains_key(step))
+        && let Some((_, last)) = table.iter_mut().last()
+        && last.decor().suffix().and_then(|suffix| suffix.as_str()) == Some(" ")
+    {
+        last.decor_mut().set_suffix("");
+    }
     if item.is_table_like() {
         return item.get_mut(step);
     }

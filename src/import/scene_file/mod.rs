@@ -10,6 +10,8 @@ mod objects;
 mod schema;
 mod settings;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::collections::{HashMap, HashSet};

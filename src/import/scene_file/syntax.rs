@@ -7,10 +7,10 @@ use std::borrow::Cow;
 
 use toml_parser::decoder::{Encoding, ScalarKind};
 use toml_parser::lexer::TokenKind;
-use toml_parser::parser::{EventReceiver, parse_document};
+use toml_parser::parser::{EventReceiver, ValidateWhitespace, parse_document};
 use toml_parser::{ErrorSink, Expected, ParseError, Raw, Source, Span};
 
-use super::tree::{Node, Place, Table, Value};
+use super::tree::{Form, Node, Place, Table, Value};
 use crate::{Error, Result};
 
 const DEEPEST_NESTING: usize = 16;
@@ -29,7 +29,11 @@ pub fn parse(text: &str, flag: Option<Place>) -> Result<Node<'_>> {
             _ => {}
         }
         if token.kind() == TokenKind::Eof || (token.kind() == TokenKind::Newline && depth <= 0) {
-            parse_document(&tokens, &mut builder, &mut fault);
+            parse_document(
+                &tokens,
+                &mut ValidateWhitespace::new(&mut builder, Source::new(text)),
+                &mut fault,
+            );
             if let Some(fault) = fault {
                 return Err(explain(&fault, text, tokens[0].span().start()));
             }
@@ -85,10 +89,13 @@ impl<'a> Builder<'a> {
         let table = match self.open.last_mut().map(|(_, node)| &mut node.value) {
             Some(Value::List(list)) => return list.push(node),
             Some(Value::Table(table)) => Some(&mut **table),
-            _ => descend(&mut self.root, &self.header),
+            _ => descend(&mut self.root, &self.header, Form::Implied),
         };
         let Some((key, place)) = self.keys.pop() else { return };
-        match table.and_then(|table| descend(table, &self.keys)).filter(|table| table.get(&key).is_none()) {
+        match table
+            .and_then(|table| descend(table, &self.keys, Form::Dotted))
+            .filter(|table| table.get(&key).is_none())
+        {
             Some(table) => drop(table.get_or(key, || Node { place, ..node })),
             None => errors.report_error(given_twice(&(key, place))),
         }
@@ -99,23 +106,33 @@ impl<'a> Builder<'a> {
     fn declare(&mut self, in_list: bool, errors: &mut dyn ErrorSink) {
         self.header = std::mem::take(&mut self.keys);
         let Some((key @ (name, place), path)) = self.header.split_last() else { return };
-        let make = || if in_list { Node::list(*place) } else { Node::table(*place) };
-        match descend(&mut self.root, path).map(|table| &mut table.get_or(name.clone(), make).value) {
-            Some(Value::List(list)) if in_list => list.push(Node::table(*place)),
-            Some(Value::Table(table)) if !in_list && !table.is_declared => table.is_declared = true,
+        let make = || if in_list { Node::list(*place) } else { Node::table(*place, Form::Implied) };
+        let has_header =
+            |node: &Node| matches!(&node.value, Value::Table(table) if table.form == Form::Header);
+        match descend(&mut self.root, path, Form::Implied).map(|table| table.get_or(name.clone(), make)) {
+            Some(Node { value: Value::List(list), place: first })
+                if in_list && (first == place || list.last().is_some_and(has_header)) =>
+            {
+                list.push(Node::table(*place, Form::Header));
+            }
+            Some(Node { value: Value::Table(table), .. }) if !in_list && table.form == Form::Implied => {
+                table.form = Form::Header;
+            }
             _ => errors.report_error(given_twice(key)),
         }
     }
 }
 
-/// Follows keys down, making tables on the way. A list stands for its last table.
-fn descend<'t, 'a>(table: &'t mut Table<'a>, keys: &[Key<'a>]) -> Option<&'t mut Table<'a>> {
+/// Follows keys down, making tables of this `form` on the way. A list stands for its last table.
+fn descend<'t, 'a>(table: &'t mut Table<'a>, keys: &[Key<'a>], form: Form) -> Option<&'t mut Table<'a>> {
     keys.iter().try_fold(table, |table, (key, place)| {
-        let value = match &mut table.get_or(key.clone(), || Node::table(*place)).value {
+        let value = match &mut table.get_or(key.clone(), || Node::table(*place, form)).value {
             Value::List(list) => &mut list.last_mut()?.value,
             value => value,
         };
-        if let Value::Table(table) = value { Some(&mut **table) } else { None }
+        let Value::Table(table) = value else { return None };
+        let is_closed = matches!((table.form, form), (Form::Inline, _) | (Form::Header, Form::Dotted));
+        (!is_closed).then_some(&mut **table)
     })
 }
 
@@ -134,9 +151,7 @@ impl EventReceiver for Builder<'_> {
     }
 
     fn inline_table_open(&mut self, span: Span, errors: &mut dyn ErrorSink) -> bool {
-        let mut table = Box::<Table>::default();
-        table.is_declared = true;
-        self.begin(Node { place: self.place(span), value: Value::Table(table) }, span, errors)
+        self.begin(Node::table(self.place(span), Form::Inline), span, errors)
     }
 
     fn inline_table_close(&mut self, _: Span, errors: &mut dyn ErrorSink) {
@@ -197,7 +212,7 @@ fn explain(fault: &ParseError, text: &str, statement: usize) -> Error {
         false => format!("{}; expected {expected}", fault.description()),
     };
     let help = match fault.description().ends_with("twice") {
-        true => "keep one of the two; lights and objects each start with doubled brackets, as in [[lights]]",
+        true => "merge the two; a list is written either as [[lights]] tables or as one `lights = [...]`",
         false => likely_cause(line),
     };
     Error::new(message).at_offset(text, offset).with_help(help)

@@ -29,17 +29,27 @@ pub enum Value<'a> {
 #[derive(Default)]
 pub struct Table<'a> {
     pub entries: Vec<(Cow<'a, str>, Node<'a>)>,
-    /// Whether it was written out, rather than implied by a dotted key. That may happen only once.
-    pub is_declared: bool,
+    pub form: Form,
     /// Only for large tables, where a search would make loading quadratic.
     index: Option<HashMap<Cow<'a, str>, usize>>,
+}
+
+/// How a table was written. TOML does not let a table that was begun in one form go on in another.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Form {
+    /// Only on the way to a deeper `[header]`, so far.
+    #[default]
+    Implied,
+    Header,
+    Dotted,
+    Inline,
 }
 
 const LARGEST_SEARCHED_TABLE: usize = 32;
 
 impl<'a> Node<'a> {
-    pub fn table(place: Place) -> Self {
-        Self { place, value: Value::Table(Box::default()) }
+    pub fn table(place: Place, form: Form) -> Self {
+        Self { place, value: Value::Table(Box::new(Table { form, ..Table::default() })) }
     }
 
     pub fn list(place: Place) -> Self {

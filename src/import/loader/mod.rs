@@ -147,3 +147,6 @@ impl Scene {
             .build(&Source { text, path: None, folder, name: "scene".to_owned() }, &Overrides::default())
     }
 }
+
+#[cfg(test)]
+mod tests;
