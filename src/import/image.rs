@@ -102,3 +102,62 @@ fn texels(image: DynamicImage) -> Texels {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+        let mut file = Cursor::new(Vec::new());
+        image.into().write_to(&mut file, format).unwrap();
+        file.into_inner()
+    }
+
+    #[test]
+    fn every_format_is_known_by_its_content_and_has_its_top_row_first() {
+        use ImageFormat::{Bmp, Gif, Jpeg, Png, Tga, WebP};
+        let red_over_blue =
+            image::RgbImage::from_fn(16, 32, |_, y| if y < 16 { [255, 0, 0] } else { [0, 0, 255] }.into());
+        for format in [Png, Jpeg, Tga, Bmp, WebP, Gif] {
+            let image = decode(&encode(red_over_blue.clone(), format)).unwrap();
+            let Texels::Bytes(texels) = image.texels else { panic!("{format:?} is not 8-bit") };
+            let (top, bottom) = (texels[0], texels[16 * 32 - 1]);
+            assert!(
+                top[0] > 250 && top[2] < 5 && bottom[0] < 5 && bottom[2] > 250 && top[3] == 255,
+                "{format:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn deep_images_keep_their_depth() {
+        let gray = image::ImageBuffer::from_pixel(1, 1, image::Luma([0x1234_u16]));
+        let texels = decode(&encode(gray, ImageFormat::Png)).unwrap().texels;
+        assert!(matches!(texels, Texels::Words(texels) if texels == [[0x1234, 0x1234, 0x1234, 0xffff]]));
+        for format in [ImageFormat::Hdr, ImageFormat::OpenExr] {
+            let bright = image::Rgb32FImage::from_pixel(1, 1, [8.0, 2.0, 0.5].into());
+            let texels = decode(&encode(bright, format)).unwrap().texels;
+            assert!(
+                matches!(texels, Texels::Floats(texels) if texels == [[8.0, 2.0, 0.5, 1.0]]),
+                "{format:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_header_is_judged_before_its_pixels() {
+        let message = |width: u16, height: u16| {
+            let mut tga = encode(image::RgbImage::new(1, 1), ImageFormat::Tga);
+            tga[12..16].copy_from_slice([width.to_le_bytes(), height.to_le_bytes()].as_flattened());
+            decode(&tga).unwrap_err().message().to_owned()
+        };
+        assert!(message(16_385, 1).contains("the limit is 16384 a side"));
+        assert!(message(16_384, 16_384).contains("cannot hold"));
+    }
+
+    #[test]
+    fn formats_that_we_do_not_read_are_named() {
+        assert!(decode(b"DDS |\0\0\0").unwrap_err().message().contains("DDS"));
+        assert!(decode(b"\xabKTX 20\xbb").unwrap_err().message().contains("KTX"));
+    }
+}

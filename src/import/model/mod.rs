@@ -8,6 +8,8 @@ mod polygon;
 mod reading;
 mod soup;
 mod stl;
+#[cfg(test)]
+mod tests;
 mod texels;
 mod words;
 

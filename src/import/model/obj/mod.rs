@@ -25,7 +25,7 @@ use faces::{Event, Faces};
 use vertices::Vertices;
 
 /// Tests use tiny chunks, so that small files cross many of their borders.
-const CHUNK_BYTES: usize = if cfg!(any(test, fuzzing)) { 64 } else { 1 << 20 };
+const CHUNK_BYTES: usize = if cfg!(test) { 64 } else { 1 << 20 };
 
 /// Progress is reported after each batch of this many chunks.
 const BATCH: usize = 16;
