@@ -9,6 +9,9 @@ use std::sync::Arc;
 use super::text;
 use crate::{Error, Result};
 
+/// The cure for a file that holds less than it announces.
+pub const CUT_SHORT: &str = "the file is cut short or damaged: copy or export it again";
+
 /// Hears the share, from 0 to 1, of a model file that has been loaded.
 pub type Progress = Arc<dyn Fn(&Path, f32) + Send + Sync>;
 

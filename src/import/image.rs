@@ -4,11 +4,13 @@ use std::io::Cursor;
 
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
+use super::files::CUT_SHORT;
 use crate::scene::limits::MAX_IMAGE_SIDE;
 use crate::scene::{Image, Texels};
 use crate::{Error, Result};
 
 const FORMATS: &str = "save it as PNG, JPEG, TGA, BMP, WebP, GIF, HDR or EXR";
+const JPEG_END: &[u8] = &[0xff, 0xd9];
 
 pub fn decode(bytes: &[u8]) -> Result<Image> {
     let format = format_of(bytes)?;
@@ -22,6 +24,10 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     };
     let decoder = reader.into_decoder().map_err(damaged)?;
     check_size(&decoder, format, bytes.len())?;
+    // The JPEG decoder would paint the missing part grey, and say nothing.
+    if format == ImageFormat::Jpeg && memchr::memmem::rfind(bytes, JPEG_END).is_none() {
+        return Err(Error::new("the JPEG image has no end").with_help(CUT_SHORT));
+    }
     let image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
     Ok(Image { width: image.width(), height: image.height(), texels: texels(image) })
 }
@@ -52,7 +58,7 @@ fn check_size(decoder: &impl ImageDecoder, format: ImageFormat, file_size: usize
     }
     if pixels / densest_packing(format) > file_size as u64 {
         let why = format!("which its {file_size} bytes cannot hold");
-        return Err(refuse(&why).with_help("the file is cut short or damaged: copy or export it again"));
+        return Err(refuse(&why).with_help(CUT_SHORT));
     }
     let color = decoder.color_type();
     let converted = if color.channel_count() == 4 { 0 } else { 4 * pixels * channel_size(color) };
@@ -86,8 +92,8 @@ fn channel_size(color: ColorType) -> u64 {
 }
 
 fn texels(image: DynamicImage) -> Texels {
-    fn by_fours<T: Copy>(channels: Vec<T>) -> Vec<[T; 4]> {
-        channels.as_chunks().0.to_vec()
+    fn by_fours<T: bytemuck::Pod>(channels: Vec<T>) -> Vec<[T; 4]> {
+        bytemuck::cast_slice_box(channels.into_boxed_slice()).into_vec()
     }
     match channel_size(image.color()) {
         1 => Texels::Bytes(by_fours(image.into_rgba8().into_raw())),
@@ -153,6 +159,17 @@ mod tests {
         };
         assert!(message(16_385, 1).contains("the limit is 16384 a side"));
         assert!(message(16_384, 16_384).contains("cannot hold"));
+    }
+
+    #[test]
+    fn an_image_that_is_cut_short_is_refused() {
+        let noise = image::RgbImage::from_fn(64, 64, |x, y| [(x * y * 37) as u8, (x * 91) as u8, 0].into());
+        for format in
+            [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Tga, ImageFormat::Bmp, ImageFormat::WebP]
+        {
+            let file = encode(noise.clone(), format);
+            assert!(decode(&file[..file.len() * 2 / 3]).is_err(), "{format:?}");
+        }
     }
 
     #[test]

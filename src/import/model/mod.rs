@@ -17,7 +17,7 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::files::Files;
+use super::files::{CUT_SHORT, Files};
 use crate::scene::limits::MAX_TRIANGLES;
 use crate::scene::{Camera, Color, Light, Maps, Material, Part, VertexColor};
 use crate::{Error, Result};
@@ -79,7 +79,7 @@ fn check_triangle_count(count: usize) -> Result<()> {
 
 /// An error for a file that holds less than it announces.
 fn cut_short(message: impl Into<String>) -> Error {
-    Error::new(message).with_help("the file is cut short or damaged: copy or export it again")
+    Error::new(message).with_help(CUT_SHORT)
 }
 
 /// Whether a position is a number, and small enough that differences of such fit an `f32`.

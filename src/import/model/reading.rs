@@ -5,11 +5,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{Vec3, Vec4};
+use glam::Vec4;
 
 use crate::import::files::Files;
 use crate::import::image;
 use crate::scene::Image;
+use crate::scene::color_models::decode_srgb;
 use crate::{Error, Result};
 
 /// A damaged file could give a different warning for every line.
@@ -61,11 +62,7 @@ impl<'a> Reading<'a> {
 
     /// A colour that a file stores as it appears on a screen, in the scene's terms.
     pub fn screen_color(&self, color: Vec4) -> Vec4 {
-        if !self.srgb {
-            return color;
-        }
-        let linear = palette::Srgb::new(color.x, color.y, color.z).into_linear::<f32>();
-        Vec3::new(linear.red, linear.green, linear.blue).extend(color.w)
+        if self.srgb { decode_srgb(color.truncate()).extend(color.w) } else { color }
     }
 
     /// The image that a file in `folder` calls `name`, or else a warning.

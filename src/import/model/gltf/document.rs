@@ -9,7 +9,7 @@ use serde::de::IgnoredAny;
 use crate::{Error, Result};
 
 /// An index, a count or a code. JSON does not tell 1 from 1.0, and some exporters write the latter.
-#[derive(Clone, Copy, Default, Deserialize, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, Deserialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[serde(try_from = "f64")]
 pub struct Whole(pub u32);
 
@@ -174,7 +174,13 @@ objects! {
     }
     TextureSource { source: Option<Whole> }
     Sampler { mag_filter: Whole, wrap_s: Whole, wrap_t: Whole }
-    Image { uri: Option<String>, buffer_view: Option<Whole> }
+}
+
+#[derive(Deserialize, PartialEq, Eq, PartialOrd, Ord)]
+#[serde(rename_all = "camelCase")]
+pub struct Image {
+    pub uri: Option<String>,
+    pub buffer_view: Option<Whole>,
 }
 
 /// A file may have millions of nodes that only place a light, so all else is kept out of line.

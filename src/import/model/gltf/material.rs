@@ -143,24 +143,31 @@ struct Textures<'a> {
 impl<'a> Textures<'a> {
     fn load(data: &Data<'a>, reading: &mut Reading) -> Result<Self> {
         let document = data.document;
-        let mut wanted = BTreeMap::new();
+        // Exporters often list one image many times over.
+        let mut wanted: BTreeMap<&document::Image, Vec<u32>> = BTreeMap::new();
         for usage in document.materials.iter().flat_map(textures_of) {
             if coordinate_set(usage) > 1 {
                 reading.warn("only TEXCOORD_0 and TEXCOORD_1 are read; maps on later sets use the first");
             }
             if let Some(source) = source_of(usage.index.of(&document.textures, "textures")?) {
-                wanted.insert(source.0, source.of(&document.images, "images")?);
+                wanted.entry(source.of(&document.images, "images")?).or_default().push(source.0);
             }
         }
         let mut images = BTreeMap::new();
         for batch in Vec::from_iter(wanted).chunks(rayon::current_num_threads()) {
-            let files: Vec<_> = batch.iter().map(|(_, json)| bytes_of(json, data, reading)).collect();
+            let files: Vec<_> = batch.iter().map(|(json, _)| bytes_of(json, data, reading)).collect();
             let decoded: Vec<_> = files.into_par_iter().map(|bytes| image::decode(&bytes?)).collect();
-            for (&(index, json), image) in batch.iter().zip(decoded) {
-                let name =
-                    || json.uri.as_deref().and_then(container::name_of).unwrap_or(format!("images[{index}]"));
-                let image = image.inspect_err(|error| reading.warn_of_texture(&name(), error));
-                images.extend(image.ok().map(|image| (index, Arc::new(image))));
+            for ((json, indices), image) in batch.iter().zip(decoded) {
+                let name = || {
+                    json.uri
+                        .as_deref()
+                        .and_then(container::name_of)
+                        .unwrap_or(format!("images[{}]", indices[0]))
+                };
+                match image.map(Arc::new) {
+                    Ok(image) => images.extend(indices.iter().map(|&index| (index, image.clone()))),
+                    Err(error) => reading.warn_of_texture(&name(), &error),
+                }
             }
         }
         Ok(Self { document, images, white: Arc::new(texels::paint(1, 1, |_, _| Vec4::ONE)) })

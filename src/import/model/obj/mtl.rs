@@ -62,7 +62,9 @@ impl Library {
             let keyword = keyword.to_ascii_lowercase();
             if keyword == "newmtl" {
                 let name = words::name(rest);
-                self.spellings.entry(name.to_lowercase()).or_insert_with(|| name.to_owned());
+                for spelling in [name, before_comment(name)] {
+                    self.spellings.entry(spelling.to_lowercase()).or_insert_with(|| name.to_owned());
+                }
                 let definition = Definition::new(path.parent().unwrap_or(Path::new("")));
                 current = Some(self.definitions.entry(name.to_owned()).insert_entry(definition).into_mut());
             } else if let Some(Err(fault)) = current.as_mut().map(|definition| definition.set(&keyword, rest))
@@ -80,8 +82,7 @@ impl Library {
     /// The material of the faces after `usemtl name`, or of those before any such line.
     pub fn material(&mut self, name: Option<&str>, reading: &mut Reading) -> Material {
         let Some(name) = name else { return Material::default() };
-        // What looked like part of the name may have been a comment.
-        let shorter = name.split(" #").next().unwrap_or(name).trim_end();
+        let shorter = before_comment(name);
         let spelling = |name: &str| self.spellings.get(&name.to_lowercase());
         let definition = self.definitions.get(name);
         let definition = definition.or_else(|| self.definitions.get(spelling(name).or(spelling(shorter))?));
@@ -101,6 +102,12 @@ impl Library {
             reading.warn(format!("no material library defines {names}{more}; plain grey is used"));
         }
     }
+}
+
+/// What looks like part of a name may be a `#comment`, though not if it is a number: `Material #25`.
+fn before_comment(name: &str) -> &str {
+    let parts = name.split_once(" #").filter(|(_, after)| !after.starts_with(|c: char| c.is_ascii_digit()));
+    parts.map_or(name, |(before, _)| before.trim_end())
 }
 
 /// Spaces part the names on a line, but names have spaces too. So a name runs to its extension.

@@ -43,6 +43,14 @@ fn libraries_are_found_however_they_are_named() {
 }
 
 #[test]
+fn a_material_is_found_in_another_case_or_beside_a_comment() {
+    for line in ["newmtl M", "  newmtl\tm # red", "newmtl m #red"] {
+        let model = with_library("m.mtl", &[("m.mtl", format!("{line}\nKd 1 0 0").as_bytes())]);
+        assert_eq!(model.materials[0].diffuse.rgb, Vec3::X, "{line}");
+    }
+}
+
+#[test]
 fn what_is_missing_gives_one_warning_that_names_it() {
     assert_warns(&with_library("gone.mtl", &[]), &["`gone.mtl`"]);
     assert_warns(&with_library("house.mtl", &[]), &["defines `m`"]);
@@ -102,7 +110,7 @@ fn a_bump_map_holds_either_heights_or_normals() {
     let bump =
         |image: Vec<u8>| with_files("map_Bump -bm 2 bump.png", &[("bump.png", &image)]).materials.remove(0);
     // The ground rises to the right and towards the top row, so its normal leans left and down.
-    let slope = bump(png(3, 3, |x, y| [(100 + 51 * x - 51 * y + 2) as u8; 4]));
+    let slope = bump(png(3, 3, |x, y| [(102 + 51 * x - 51 * y) as u8; 4]));
     let normal = texels(&slope.maps.normal)[4].truncate() * 2.0 - 1.0;
     assert!(normal.abs_diff_eq(Vec3::new(-0.4, -0.4, 1.0).normalize(), 0.01), "{normal}");
     assert_eq!(slope.normal_scale, 2.0);
