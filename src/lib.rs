@@ -7,9 +7,12 @@ mod import;
 mod measure;
 mod output;
 mod plugin;
+mod render;
 mod scene;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, Result};
+pub use gpu::DeviceInfo;
+pub use render::{Culling, Frame, FrameStats, Renderer, RendererOptions};
 pub use scene::Scene;

@@ -9,7 +9,7 @@ use gpu_allocator::vulkan::Allocation;
 use super::{Access, Doing, Gpu};
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ImageDesc {
     /// What it holds, for error messages.
     pub name: &'static str,
@@ -24,6 +24,10 @@ impl ImageDesc {
     /// One mip level, and one sample a pixel.
     pub fn new(name: &'static str, size: [u32; 2], format: vk::Format, usage: vk::ImageUsageFlags) -> Self {
         Self { name, size, format, usage, mip_levels: 1, samples: 1 }
+    }
+
+    pub fn texel_count(&self) -> usize {
+        self.size[0] as usize * self.size[1] as usize
     }
 
     pub(super) fn aspect(&self) -> vk::ImageAspectFlags {

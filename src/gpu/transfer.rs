@@ -112,25 +112,35 @@ impl Recorder {
         image.swap_access(Access::CopySource);
     }
 
+    /// Averages each pixel's samples into an image of the same size and format.
+    pub fn resolve_image(&mut self, samples: &Arc<Image>, to: &Arc<Image>) {
+        self.prepare(samples, Access::CopySource);
+        self.transition(to, Access::CopyTarget, false);
+        let (level, [width, height]) = (to.desc().level(0), to.desc().size);
+        let region = vk::ImageResolve::default().src_subresource(level).dst_subresource(level);
+        let region = region.extent(vk::Extent3D { width, height, depth: 1 });
+        let (from_layout, to_layout) = (Access::CopySource.layout(), Access::CopyTarget.layout());
+        // SAFETY: both images were just put in these layouts.
+        unsafe {
+            self.gpu.raw.cmd_resolve_image(self.raw, samples.raw, from_layout, to.raw, to_layout, &[region])
+        };
+    }
+
     /// Copies an image, whose texels are `T`s, to a buffer that can be read once the commands have finished.
     pub fn download_image<T: Pod>(&mut self, image: &Arc<Image>) -> Result<Arc<Buffer>> {
-        let size = image.desc().size;
-        let buffer = Buffer::new(&self.gpu, READ_BACK, size[0] as usize * size[1] as usize * size_of::<T>())?;
-        self.hold(&buffer);
-        self.prepare(image, Access::CopySource);
-        let layout = Access::CopySource.layout();
-        // SAFETY: the buffer has room for every texel.
-        unsafe {
-            self.gpu.raw.cmd_copy_image_to_buffer(
-                self.raw,
-                image.raw,
-                layout,
-                buffer.raw,
-                &[whole(image, size)],
-            )
-        };
-        self.barrier(Access::CopyTarget, Access::HostRead);
+        let buffer = Buffer::new(&self.gpu, READ_BACK, image.desc().texel_count() * size_of::<T>())?;
+        self.copy_image_to(image, &buffer);
         Ok(buffer)
+    }
+
+    /// Like [`Self::download_image`], into a download buffer with room for every texel.
+    pub fn copy_image_to(&mut self, image: &Arc<Image>, buffer: &Arc<Buffer>) {
+        self.hold(buffer);
+        self.prepare(image, Access::CopySource);
+        let (layout, region) = (Access::CopySource.layout(), whole(image, image.desc().size));
+        // SAFETY: the image was just put in this layout, and the region is its whole extent.
+        unsafe { self.gpu.raw.cmd_copy_image_to_buffer(self.raw, image.raw, layout, buffer.raw, &[region]) };
+        self.barrier(Access::CopyTarget, Access::HostRead);
     }
 }
 

@@ -1,0 +1,39 @@
+// What every pass knows about the frame: set 0.
+
+layout(set = 0, binding = 0) uniform Frame {
+    mat4 clip_from_world;
+    vec3 eye;
+    float exposure;
+    vec3 camera_back; // the camera's +Z
+    uint viewer_is_infinite;
+    vec3 ambient;
+    float ceiling; // lit colours are clamped to this
+    vec3 background;
+    uint two; // a number that the compiler cannot see
+    vec3 fog_color;
+    float fog_near;
+    float fog_far;
+    float fog_near_factor;
+    float fog_far_factor;
+    float nearest_depth; // of the scene, for the depth view
+    float farthest_depth;
+} frame;
+
+// What the device tells the CPU after the frame.
+layout(set = 0, binding = 8) buffer Report {
+    uint loops_were_cut;
+    uint counts[6]; // vertices lit, lights tested, lights reaching: each as a low and a high word
+} report;
+
+// A zero vector stays zero, where normalize() would give NaN.
+vec3 unit(vec3 v) {
+    return v * inversesqrt(max(dot(v, v), 1e-36));
+}
+
+float eye_depth(vec3 position) {
+    return dot(frame.eye - position, frame.camera_back);
+}
+
+vec3 direction_to_eye(vec3 position) {
+    return frame.viewer_is_infinite != 0 ? frame.camera_back : unit(frame.eye - position);
+}

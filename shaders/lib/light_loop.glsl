@@ -1,0 +1,65 @@
+// The light loop: the one place where a plugin meets the lights, at every rate and on every path.
+
+#include "light_store.glsl"
+
+struct Sum {
+    vec3 ambient; // light that has arrived, before the plugin's `base`
+    vec3 diffuse;
+    vec3 specular;
+    float tested;
+    float reaching;
+};
+
+void add_light(inout Sum sum, Surface s, Light light, uint traits) {
+    Arrival arrival = arrive(light, s.position, traits);
+    float reach = reach_of(arrival);
+    sum.tested += 1.0;
+    // Without this test, a plugin's NaN for a light out of range would show on some paths only.
+    if (reach > 0.0) {
+        Reflected reflected = shade(s, arrival.to_light);
+        sum.diffuse += reach * light.diffuse * reflected.diffuse;
+        sum.specular += reach * light.specular * reflected.specular;
+        if (has(traits, THREE_COLORS)) {
+            sum.ambient += reach * light.ambient;
+        }
+        sum.reaching += 1.0;
+    }
+}
+
+// Mesa's software driver gives an invocation 65,535 turns of all its loops together, and then silently ends
+// each loop after one turn. The renderer bounds its own loops; this catches a plugin's.
+void report_cut_loops() {
+    uint turns = 0;
+    while (turns < frame.two) {
+        turns++;
+    }
+    if (turns < 2) {
+        report.loops_were_cut = 1;
+    }
+}
+
+// Invocations run in groups, and a group loops for as long as any member does. So one whose result will be
+// thrown away passes `wanted = false`, and walks no list.
+Sum sum_lights(Surface s, bool wanted) {
+    Sum sum = Sum(frame.ambient, vec3(0), vec3(0), 0.0, 0.0);
+    if (HAS_UNIFORM_LIGHTS) {
+        uint count = wanted ? lights.uniform_count : 0;
+        for (uint i = 0; i < count; i++) {
+            add_light(sum, s, lights.uniforms[i], UNIFORM_TRAITS);
+        }
+    }
+    if (HAS_UNCULLED_LIGHTS) {
+        int count = wanted ? int(lights.unculled_count) : 0;
+        for (int i = 0; i < count; i++) {
+            add_light(sum, s, stored_light(i), STORED_TRAITS);
+        }
+    }
+    for (uint grid = 0; grid < GRID_COUNT; grid++) {
+        ivec2 list = list_at(lights.grids[grid], s.position);
+        int end = wanted ? list.x + list.y : 0;
+        for (int i = list.x; i < end; i++) {
+            add_light(sum, s, stored_light(int(texelFetch(light_lists, i).x)), STORED_TRAITS);
+        }
+    }
+    return sum;
+}

@@ -1,0 +1,36 @@
+// A point on a surface, with all that its material says about it. World space throughout.
+
+struct Point {
+    vec3 position;
+    vec3 normal; // unit
+    vec3 tangent; // any vector along the surface, or 0 where the mesh has none
+    vec2 uv;
+    vec3 ambient;
+    vec3 diffuse;
+    vec3 specular;
+    vec3 emission;
+    float shininess;
+    float roughness;
+    float metallic;
+};
+
+// Factors that vary across a triangle at every rate: the colour maps, and the texture.
+struct Tints {
+    vec3 diffuse;
+    vec3 specular;
+    vec3 emission;
+    vec4 texel;
+};
+
+Point plain_point(Material material, vec3 position, vec3 normal) {
+    return Point(position, normal, vec3(0), vec2(0), material.ambient, material.diffuse, material.specular,
+                 material.emission, material.shininess, material.roughness, material.metallic);
+}
+
+Point tinted(Point point, Tints tints) {
+    point.ambient *= tints.diffuse;
+    point.diffuse *= tints.diffuse;
+    point.specular *= tints.specular;
+    point.emission *= tints.emission;
+    return point;
+}

@@ -1,0 +1,52 @@
+// The coarser rates, first half: run the light loop for a vertex. LIT is how its result crosses the triangle.
+#include "../lib/features.glsl"
+#include "../lib/frame.glsl"
+#include "../lib/mesh_input.glsl"
+#include "../lib/maps.glsl"
+#include "../lib/terms.glsl"
+#include "../lib/lit.glsl"
+
+// For `flat`, each triangle starts with a vertex of its own, which stands for the triangle's centroid.
+layout(location = 6) in vec4 centroid_position; // w is 0 for the other vertices, which need no light
+layout(location = 7) in vec4 centroid_uvs;
+
+layout(location = 0) LIT out vec3 diffuse;
+layout(location = 1) LIT out vec3 specular;
+layout(location = 2) LIT out vec3 emission;
+layout(location = 3) out vec4 position_and_alpha;
+layout(location = 4) out vec4 uvs;
+
+vec4 param_slot(int index) {
+    return params[index];
+}
+
+void count_vertex(uvec3 amounts) {
+    for (int i = 0; i < 3; i++) {
+        bool carries = atomicAdd(report.counts[2 * i], amounts[i]) > 0xffffffffu - amounts[i];
+        atomicAdd(report.counts[2 * i + 1], carries ? 1 : 0);
+    }
+}
+
+void main() {
+    vec3 position = world_position(mesh_position);
+    gl_Position = frame.clip_from_world * vec4(position, 1);
+    if (HAS_FOG || IS_CUT_OUT || IS_BLENDED) position_and_alpha = vec4(position, mesh_color.a);
+    if (MAPS != 0) uvs = both_uvs();
+
+    bool is_lit = !LIT_AT_CENTROIDS || centroid_position.w != 0.0;
+    Point point = point_at(LIT_AT_CENTROIDS ? world_position(centroid_position.xyz) : position,
+                           world_normal() * draw.front_sign, world_tangent().xyz,
+                           LIT_AT_CENTROIDS ? centroid_uvs : both_uvs(), mesh_color.rgb);
+    Terms terms = light_point(point, is_lit);
+    if (SHOW == SHOW_LIGHT_COUNTS) {
+        count_vertex(is_lit ? uvec3(terms.diffuse) : uvec3(0));
+        terms.diffuse = vec3(0);
+    }
+    // Colour maps scale each term apart, so with them the sum has to wait for the fragment.
+    if (!HAS_COLOR_MAPS && !SHOWS_DATA) {
+        terms = summed(terms, material);
+    }
+    diffuse = terms.diffuse;
+    if (HAS_COLOR_MAPS || SEPARATE_SPECULAR) specular = terms.specular;
+    if (HAS_COLOR_MAPS) emission = terms.emission;
+}

@@ -1,0 +1,3 @@
+#version 450
+#define LIT flat
+#include "coarse_fragment.glsl"

@@ -1,0 +1,20 @@
+#version 450
+#include <plugin>
+// Per-fragment shading, second half: run the light loop for each fragment as it is drawn.
+#include "../lib/features.glsl"
+#include "../lib/frame.glsl"
+#include "../lib/fragment_input.glsl"
+#include "../lib/terms.glsl"
+#include "../lib/lit.glsl"
+
+layout(location = 0) out vec4 target;
+
+vec4 param_slot(int index) {
+    return params[index];
+}
+
+void main() {
+    Fragment fragment = this_fragment();
+    Terms terms = light_point(fragment.point, !gl_HelperInvocation);
+    target = pixel(color_of(terms, material, fragment.texel, position), fragment.alpha);
+}

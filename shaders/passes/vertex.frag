@@ -1,0 +1,3 @@
+#version 450
+#define LIT centroid
+#include "coarse_fragment.glsl"

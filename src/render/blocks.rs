@@ -1,0 +1,170 @@
+//! The blocks of memory that shaders read, laid out as their GLSL declares them.
+//!
+//! Each struct has the name and the fields of its GLSL twin, and a test compares every offset with the
+//! compiled SPIR-V. A `Vec3` is followed by a scalar, since GLSL aligns it to 16 bytes.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Affine3A, IVec3, Mat4, Vec3, Vec4};
+
+use super::features::MAP_COUNT;
+use crate::scene::limits::MAX_PARAMS;
+
+pub const MAX_UNIFORM_LIGHTS: usize = 64;
+pub const MAX_GRIDS: usize = 6;
+
+/// Declares the structs, and for the tests a list of their fields' offsets.
+macro_rules! blocks {
+    ($($(#[$meta:meta])* pub struct $name:ident { $($(#[$about:meta])* pub $field:ident: $kind:ty,)+ })+) => {
+        $(
+            $(#[$meta])*
+            #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+            #[repr(C)]
+            pub struct $name { $($(#[$about])* pub $field: $kind,)+ }
+        )+
+
+        #[cfg(test)]
+        pub const LAYOUTS: &[(&str, usize, &[(&str, usize)])] = &[
+            $((stringify!($name), size_of::<$name>(), &[$((stringify!($field), std::mem::offset_of!($name, $field))),+])),+
+        ];
+    };
+}
+
+blocks! {
+    pub struct Frame {
+        pub clip_from_world: Mat4,
+        pub eye: Vec3,
+        pub exposure: f32,
+        pub camera_back: Vec3,
+        pub viewer_is_infinite: u32,
+        pub ambient: Vec3,
+        pub ceiling: f32,
+        pub background: Vec3,
+        pub two: u32,
+        pub fog_color: Vec3,
+        pub fog_near: f32,
+        pub fog_far: f32,
+        pub fog_near_factor: f32,
+        pub fog_far_factor: f32,
+        pub nearest_depth: f32,
+        pub farthest_depth: f32,
+        pub _padding: [u32; 3],
+    }
+
+    pub struct Report {
+        pub loops_were_cut: u32,
+        pub counts: [u32; 6],
+    }
+
+    pub struct Light {
+        pub position: Vec3,
+        pub inverse_range_squared: f32,
+        pub direction: Vec3,
+        pub cos_cutoff: f32,
+        pub diffuse: Vec3,
+        pub is_directional: f32,
+        pub specular: Vec3,
+        pub exponent: f32,
+        pub ambient: Vec3,
+        pub edge_sharpness: f32,
+        pub attenuation: Vec3,
+        pub least_divisor: f32,
+    }
+
+    pub struct Grid {
+        pub origin: Vec3,
+        pub cells_per_unit: f32,
+        pub size: IVec3,
+        pub first: i32,
+    }
+
+    pub struct Lights {
+        pub uniform_count: u32,
+        pub unculled_count: u32,
+        pub stored_count: u32,
+        pub _padding: u32,
+        pub grids: [Grid; MAX_GRIDS],
+        pub uniforms: [Light; MAX_UNIFORM_LIGHTS],
+    }
+
+    pub struct Material {
+        pub ambient: Vec3,
+        pub occlusion_strength: f32,
+        pub diffuse: Vec3,
+        pub opacity: f32,
+        pub specular: Vec3,
+        pub shininess: f32,
+        pub emission: Vec3,
+        pub alpha_cutoff: f32,
+        pub roughness: f32,
+        pub metallic: f32,
+        pub normal_scale: f32,
+        pub roughness_follows_shininess: f32,
+        pub texture_mode: f32,
+        pub separate_specular: f32,
+        pub plugin: f32,
+        pub first_param: f32,
+        pub reflectivity: f32,
+        pub transmission: f32,
+        pub ior: f32,
+        pub is_two_sided: f32,
+    }
+
+    pub struct MaterialBlock {
+        pub material: Material,
+        pub map_from_uvs: [[Vec4; 2]; MAP_COUNT],
+        pub map_offsets: [Vec4; MAP_COUNT],
+        pub params: [Vec4; MAX_PARAMS],
+    }
+
+    pub struct Draw {
+        pub world_from_mesh: [Vec4; 3],
+        pub normal_from_mesh: [Vec4; 3],
+        pub front_sign: f32,
+        pub back_sign: f32,
+        pub handedness: f32,
+        pub material: u32,
+    }
+
+    pub struct Metering {
+        pub is_second_step: u32,
+        pub normalizes: u32,
+        pub key: f32,
+        pub is_metered: u32,
+    }
+
+    pub struct Motion {
+        pub home: Vec3,
+        pub inverse_range_squared: f32,
+        pub velocity: Vec3,
+        pub carrier: u32,
+    }
+
+    pub struct Carrier {
+        pub world_from_carrier: [Vec4; 3],
+        pub box_min: Vec3,
+        pub drifts: u32,
+        pub box_size: Vec3,
+        pub _padding: u32,
+    }
+
+    pub struct Moving {
+        pub count: u32,
+        pub time: f32,
+    }
+
+    pub struct Listing {
+        pub grid: Grid,
+        pub first_light: u32,
+        pub light_count: u32,
+        pub step: u32,
+        pub grid_number: u32,
+        pub longest_allowed: u32,
+        pub margin: f32,
+    }
+}
+
+/// A transform as GLSL's `mat3x4`, which holds three rows without padding.
+pub fn rows(transform: &Affine3A) -> [Vec4; 3] {
+    let matrix = Mat4::from(*transform);
+    [0, 1, 2].map(|row| matrix.row(row))
+}

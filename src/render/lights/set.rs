@@ -1,0 +1,231 @@
+//! A scene's lights, laid out for the device. Nothing here depends on the time or the camera.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::Finder;
+use super::classes::{self, RangeClass};
+use crate::render::blocks::{self, MAX_UNIFORM_LIGHTS, Motion};
+use crate::scene::{Bounds, Light, LightField, LightKind, Parent, Scene};
+
+// Traits: what some light of a group does. `shaders/lib/light.glsl` describes them.
+pub const DIRECTIONAL: u32 = 1;
+pub const SPOTS: u32 = 2;
+const SPOT_EXPONENTS: u32 = 4;
+const THREE_COLORS: u32 = 8;
+const ATTENUATED: u32 = 16;
+const INVERSE_SQUARE: u32 = 32;
+/// Used only while traits are merged: some light has no attenuation.
+const UNATTENUATED: u32 = 64;
+
+/// What a light rides on.
+#[derive(Clone, Copy, Debug)]
+pub enum Carrier {
+    Parent(Parent),
+    /// It drifts about in its field's box.
+    Drift(Bounds),
+}
+
+pub struct LightSet {
+    lights: Arc<Vec<Light>>,
+    fields: Vec<LightField>,
+    /// The scene's numbers of the lights that go in the uniform buffer.
+    pub uniforms: Vec<usize>,
+    pub uniform_traits: u32,
+    pub stored_traits: u32,
+    /// The scene's number of each stored light. Those that are never culled come first, then each class.
+    pub numbers: Vec<u32>,
+    pub classes: Vec<RangeClass>,
+    pub motions: Vec<Motion>,
+    /// Each stored light's direction in its carrier's space, and its cutoff's cosine; empty if none needs them.
+    pub aims: Vec<Vec4>,
+    /// The rows that `stored_light` in `shaders/lib/light_store.glsl` reads.
+    pub looks: Vec<Vec4>,
+    pub carriers: Vec<Carrier>,
+}
+
+impl LightSet {
+    pub fn new(scene: &Scene) -> Self {
+        let enabled = (0..scene.lights.len()).filter(|&number| scene.lights[number].enabled);
+        let is_unbounded = |&number: &usize| block_of(&scene.lights[number]).inverse_range_squared == 0.0;
+        let uniforms: Vec<_> = enabled.clone().filter(is_unbounded).take(MAX_UNIFORM_LIGHTS).collect();
+        let source = Source::new(scene);
+        let stored = enabled
+            .filter(|number| uniforms.binary_search(number).is_err())
+            .chain(scene.lights.len()..source.count);
+        let stored: Vec<u32> = stored.map(|number| number as u32).collect();
+
+        let motion_and_traits = |&number: &u32| {
+            let (light, motion) = source.light(number as usize);
+            (motion, traits_of(&light))
+        };
+        let (unsorted, traits): (Vec<Motion>, Vec<u32>) = stored.par_iter().map(motion_and_traits).unzip();
+        let (order, classes) = classes::sort(&unsorted, &source.carriers);
+        let mut set = Self {
+            lights: scene.lights.clone(),
+            fields: scene.light_fields.clone(),
+            uniform_traits: merged(
+                uniforms.iter().map(|&number| traits_of(&block_of(&scene.lights[number]))),
+            ),
+            uniforms,
+            stored_traits: merged(traits),
+            numbers: order.iter().map(|&index| stored[index as usize]).collect(),
+            classes,
+            motions: order.iter().map(|&index| unsorted[index as usize]).collect(),
+            aims: Vec::new(),
+            looks: Vec::new(),
+            carriers: source.carriers.clone(),
+        };
+        set.write_rows(&source);
+        set
+    }
+
+    /// Writes only the rows that some stored light needs.
+    fn write_rows(&mut self, source: &Source<'_>) {
+        let is_colored = self.stored_traits & (THREE_COLORS | SPOTS) != 0;
+        let wanted = [true, is_colored, is_colored, self.stored_traits & ATTENUATED != 0];
+        let lights = self.numbers.par_iter().map(|&number| source.light(number as usize).0);
+        if self.place_rows() == 2 {
+            self.aims = lights.clone().map(|light| light.direction.extend(light.cos_cutoff)).collect();
+        }
+        let stride = wanted.iter().filter(|&&is_wanted| is_wanted).count();
+        let mut looks = vec![Vec4::ZERO; stride * self.numbers.len()];
+        looks.par_chunks_mut(stride).zip(lights).for_each(|(rows, light)| {
+            let all = [
+                light.diffuse.extend(light.is_directional),
+                light.specular.extend(light.exponent),
+                light.ambient.extend(light.edge_sharpness),
+                light.attenuation.extend(light.least_divisor),
+            ];
+            let kept = all.into_iter().zip(wanted).filter(|&(_, is_wanted)| is_wanted);
+            rows.iter_mut().zip(kept).for_each(|(row, (value, _))| *row = value);
+        });
+        self.looks = looks;
+    }
+
+    pub fn is_of(&self, scene: &Scene) -> bool {
+        Arc::ptr_eq(&self.lights, &scene.lights) && self.fields == scene.light_fields
+    }
+
+    pub fn count(&self) -> usize {
+        self.uniforms.len() + self.motions.len()
+    }
+
+    /// How many stored lights every point tries.
+    pub fn unculled_count(&self, finder: Finder) -> usize {
+        self.classes
+            .first()
+            .filter(|_| finder != Finder::TryAll)
+            .map_or(self.motions.len(), |class| class.lights.start)
+    }
+
+    /// The rows of a stored light that change with time: its position, and perhaps its direction.
+    pub fn place_rows(&self) -> usize {
+        if self.stored_traits & (DIRECTIONAL | SPOTS) != 0 { 2 } else { 1 }
+    }
+
+    /// The lights of the uniform buffer, each in its parent's space.
+    pub fn uniform_lights(&self) -> impl Iterator<Item = (blocks::Light, Parent)> {
+        self.uniforms.iter().map(|&number| (block_of(&self.lights[number]), self.lights[number].parent))
+    }
+}
+
+/// Gives any of a scene's lights by its number. Those of fields are made when asked for, and not kept.
+struct Source<'a> {
+    lights: &'a [Light],
+    /// Each field's first number, and its generator. Field `i` has carrier `i`.
+    fields: Vec<(usize, Box<dyn Fn(usize) -> (Light, Vec3) + Sync + 'a>)>,
+    carriers: Vec<Carrier>,
+    carrier_of: HashMap<Parent, u32>,
+    count: usize,
+}
+
+impl<'a> Source<'a> {
+    fn new(scene: &'a Scene) -> Self {
+        let (lights, count) = (scene.lights.as_slice(), scene.lights.len());
+        let mut source =
+            Self { lights, fields: Vec::new(), carriers: Vec::new(), carrier_of: HashMap::new(), count };
+        for field in &scene.light_fields {
+            source.fields.push((source.count, Box::new(field.generator())));
+            source.carriers.push(if field.speed == 0.0 {
+                Carrier::Parent(Parent::World)
+            } else {
+                Carrier::Drift(field.bounds)
+            });
+            source.count += field.count;
+        }
+        for run in lights.chunk_by(|a, b| a.parent == b.parent) {
+            source.carrier_of.entry(run[0].parent).or_insert_with(|| {
+                source.carriers.push(Carrier::Parent(run[0].parent));
+                source.carriers.len() as u32 - 1
+            });
+        }
+        source
+    }
+
+    fn light(&self, number: usize) -> (blocks::Light, Motion) {
+        let (block, velocity, carrier) = match self.lights.get(number) {
+            Some(light) => (block_of(light), Vec3::ZERO, self.carrier_of[&light.parent]),
+            None => {
+                let field = self.fields.partition_point(|&(first, _)| first <= number) - 1;
+                let (first, generate) = &self.fields[field];
+                let (light, velocity) = generate(number - first);
+                (block_of(&light), velocity, field as u32)
+            }
+        };
+        (
+            block,
+            Motion {
+                home: block.position,
+                inverse_range_squared: block.inverse_range_squared,
+                velocity,
+                carrier,
+            },
+        )
+    }
+}
+
+fn block_of(light: &Light) -> blocks::Light {
+    let (is_spot, is_directional) = (light.kind == LightKind::Spot, light.kind == LightKind::Directional);
+    let cosine = |degrees: f32| f64::from(degrees).to_radians().cos();
+    let soft_width =
+        light.inner_cutoff.filter(|_| is_spot).map_or(0.0, |inner| cosine(inner) - cosine(light.cutoff));
+    let range = light.range.filter(|_| !is_directional).unwrap_or(f32::INFINITY);
+    blocks::Light {
+        position: light.position,
+        inverse_range_squared: (range * range).recip().min(1e30),
+        direction: light.direction.as_dvec3().normalize_or(glam::DVec3::NEG_Z).as_vec3(),
+        cos_cutoff: if is_spot && light.cutoff < 180.0 { cosine(light.cutoff) as f32 } else { -1.001 },
+        diffuse: light.diffuse.rgb * light.intensity,
+        is_directional: is_directional.into(),
+        specular: light.specular.rgb * light.intensity,
+        exponent: if is_spot { light.exponent } else { 0.0 },
+        ambient: light.ambient.rgb * light.intensity,
+        edge_sharpness: if soft_width > 0.0 { soft_width.recip() as f32 } else { 0.0 },
+        attenuation: light.attenuation,
+        least_divisor: if light.clamp_attenuation { 1.0 } else { 1e-24 },
+    }
+}
+
+fn traits_of(light: &blocks::Light) -> u32 {
+    let falloff = match light.attenuation {
+        _ if light.is_directional == 1.0 => DIRECTIONAL,
+        Vec3::X => UNATTENUATED,
+        Vec3::Z if light.least_divisor < 1.0 => INVERSE_SQUARE,
+        _ => ATTENUATED,
+    };
+    let is_spot = light.cos_cutoff >= -1.0 || light.exponent != 0.0 || light.edge_sharpness != 0.0;
+    let has_three_colors = light.specular != light.diffuse || light.ambient != Vec3::ZERO;
+    let flags = [(is_spot, SPOTS), (light.exponent != 0.0, SPOT_EXPONENTS), (has_three_colors, THREE_COLORS)];
+    flags.into_iter().filter(|&(applies, _)| applies).fold(falloff, |traits, (_, bit)| traits | bit)
+}
+
+/// The short cuts for attenuation apply only where every light of the group takes the same one.
+fn merged(traits: impl IntoIterator<Item = u32>) -> u32 {
+    const FALLOFFS: u32 = UNATTENUATED | INVERSE_SQUARE | ATTENUATED;
+    let all = traits.into_iter().fold(0, |all, traits| all | traits);
+    if (all & FALLOFFS).count_ones() > 1 { all & !FALLOFFS | ATTENUATED } else { all & !UNATTENUATED }
+}

@@ -1,0 +1,29 @@
+//! From a scene to a frame.
+//!
+//! Start at `renderer.rs`. `plan.rs` decides how a frame is drawn, and `raster.rs` records its passes.
+
+mod blending;
+mod blocks;
+mod draws;
+mod features;
+mod frame;
+mod lights;
+mod materials;
+mod meshes;
+mod output;
+mod path;
+mod pipelines;
+mod plan;
+mod prepare;
+mod present;
+mod raster;
+mod renderer;
+mod resident;
+mod slot;
+mod targets;
+mod textures;
+mod uploads;
+
+pub use frame::{Frame, FrameStats, LightCounts};
+pub use prepare::Preparer;
+pub use renderer::{Culling, Renderer, RendererOptions};
