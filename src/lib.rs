@@ -9,6 +9,7 @@ mod output;
 mod plugin;
 mod render;
 mod scene;
+mod viewer;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -4,6 +4,7 @@ mod info;
 mod list;
 mod new;
 mod options;
+mod view;
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -33,6 +34,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Open the window, which follows the scene's files as you save them (the default command)
+    View(view::Args),
     /// Say what a scene or a model holds; needs no GPU
     Info(info::Args),
     /// List the built-in scenes, plugins, presets, textures and debug views
@@ -46,6 +49,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::View(args) => view::run(args),
             Self::Info(args) => info::run(args),
             Self::List(args) => list::run(args),
             Self::New(args) => new::run(args),

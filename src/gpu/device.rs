@@ -1,7 +1,7 @@
 //! The open device: its one queue, its memory, and what it can do.
 
 use std::mem::ManuallyDrop;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::vk;
@@ -26,6 +26,7 @@ pub struct Gpu {
     queue: Mutex<vk::Queue>,
     allocator: ManuallyDrop<Mutex<Allocator>>,
     allocated_bytes: AtomicU64,
+    has_failed_validation: AtomicBool,
     pub(super) instance: Arc<Instance>,
 }
 
@@ -100,6 +101,7 @@ impl Gpu {
             queue: Mutex::new(queue),
             allocator: ManuallyDrop::new(Mutex::new(allocator)),
             allocated_bytes: AtomicU64::new(0),
+            has_failed_validation: AtomicBool::new(false),
             instance,
         }))
     }
@@ -134,9 +136,15 @@ impl Gpu {
         if messages.is_empty() {
             return Ok(());
         }
+        self.has_failed_validation.store(true, Ordering::Relaxed);
         let first = messages[..messages.len().min(3)].join("\n");
         Err(Error::new(format!("the validation layers gave {} message(s):\n{first}", messages.len()))
             .with_help("this is a fault in shadelab or in the driver: please report it, with the scene"))
+    }
+
+    /// Whether a check has ever failed, for a caller that carries on after errors.
+    pub fn has_failed_validation(&self) -> bool {
+        self.has_failed_validation.load(Ordering::Relaxed)
     }
 
     /// The size of all buffers and images that are alive.

@@ -17,6 +17,7 @@ mod pipeline;
 mod queries;
 mod recorder;
 mod surface;
+mod swapchain;
 mod transfer;
 
 use ash::vk;
@@ -32,6 +33,7 @@ pub use pipeline::{Blend, DepthTest, GraphicsDesc, Pipeline, PipelineLayout, Ver
 pub use queries::PassReport;
 pub use recorder::Recorder;
 pub use surface::Surface;
+pub use swapchain::{Canvas, Swapchain};
 
 use crate::error::{Error, Result};
 

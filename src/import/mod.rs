@@ -16,4 +16,4 @@ pub mod textures;
 pub use builtin::builtin_scenes;
 pub use loader::{Loader, Source};
 pub use overrides::Overrides;
-pub use scene_file::{schema, set_key};
+pub use scene_file::{about_key, schema, set_key};

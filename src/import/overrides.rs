@@ -20,6 +20,8 @@ pub struct Overrides {
     pub show: Option<DebugView>,
     /// For every shape; a round one gets at least 3.
     pub segments: Option<u32>,
+    /// Skips values for parameters that the plugin lacks or refuses: the window is still trying plugins out.
+    pub ignores_stale_params: bool,
     /// Dotted scene keys and their values, applied in order.
     pub sets: Vec<(String, String)>,
 }

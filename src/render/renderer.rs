@@ -127,11 +127,14 @@ impl Renderer {
     pub(crate) fn submit(&mut self, scene: &Scene) -> Result<Arc<Image>> {
         let slot = self.next_slot;
         self.collect(slot);
-        if let Some(Err(error)) = self.finished.take_if(|finished| finished.is_err()) {
-            return Err(error);
-        }
+        self.take_fault()?;
         self.next_slot = 1 - slot;
         self.draw(scene, Goal::Window, slot)
+    }
+
+    /// Fails, once, if the device has found a fault in a submitted frame that has been collected.
+    pub(crate) fn take_fault(&mut self) -> Result<()> {
+        self.finished.take_if(|finished| finished.is_err()).transpose().map(drop)
     }
 
     /// The statistics of the newest submitted frame that has finished. Its time is the sum of its passes'.

@@ -84,6 +84,13 @@ pub enum FieldReach {
 }
 
 impl LightField {
+    /// The box of a field that is added to a scene. Its margin lets lights reach the outside of a model,
+    /// and either side of a sheet.
+    pub fn bounds_around(scene: Bounds) -> Bounds {
+        let scene = if scene.is_empty() { Bounds::of([Vec3::NEG_ONE, Vec3::ONE]) } else { scene };
+        scene.grown(0.15 * scene.size().max_element())
+    }
+
     /// The shortest and the longest range.
     pub fn ranges(&self) -> (f32, f32) {
         match self.reach {

@@ -1,3 +1,5 @@
 //! The integration tests, as one binary so that they are linked once.
 
 mod common;
+mod screen;
+mod viewer;

@@ -209,6 +209,15 @@ impl Key {
     }
 }
 
+/// What `key` means in one of the scene's tables or lists, such as `lights`.
+pub fn about_key(table: &str, key: &str) -> &'static str {
+    let keys = match SCENE.iter().find(|known| known.name == table).map(|table| table.kind) {
+        Some(Kind::Table(keys) | Kind::Tables(keys) | Kind::List(keys)) => keys,
+        _ => &[],
+    };
+    keys.iter().find(|known| known.name == key).map_or("", |key| key.about)
+}
+
 pub fn has(keys: &[Key], name: &str) -> bool {
     keys.iter().any(|key| key.name == name)
 }

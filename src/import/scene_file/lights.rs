@@ -120,10 +120,7 @@ impl<'a> Builder<'a> {
         let mut fields: Vec<_> = fields.collect::<Result<_>>()?;
         match (self.overrides.lights, fields.first_mut()) {
             (Some(count), Some(first)) => first.count = count,
-            // The margin lets lights reach the outside of a model, and either side of a sheet.
-            (Some(count), None) => {
-                fields.push(new_field(count, bounds.grown(0.15 * bounds.size().max_element())))
-            }
+            (Some(count), None) => fields.push(new_field(count, LightField::bounds_around(bounds))),
             (None, _) => {}
         }
         self.check_count(

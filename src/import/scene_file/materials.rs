@@ -177,7 +177,7 @@ impl<'a> Builder<'a> {
             let param = lighting.params.iter().find(|param| param.name == field.key);
             match param.map(|param| param_value(field, param, self.scene.settings.gamma)) {
                 Some(Ok(value)) => drop(material.params.insert(field.key.to_owned(), value)),
-                _ if is_foreign => {}
+                _ if is_foreign || self.overrides.ignores_stale_params => {}
                 Some(Err(error)) => return Err(error),
                 None => self.unknown_param(field, &lighting, material)?,
             }

@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 pub use edit::set_key;
 use field::{Field, Origin, Range, Section};
+pub use keys::about_key;
 pub use schema::schema;
 
 use super::cache::{Cache, LoadedModel};

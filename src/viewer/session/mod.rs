@@ -1,0 +1,344 @@
+//! A document and its pictures, kept in step through edits, saves on disk and errors. It has no UI.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::document::Document;
+use super::edit::{self, Edit};
+use super::navigate::Rig;
+use super::split::Split;
+use super::stage::{Shot, Side};
+use super::worker::{Device, Job, Reply, Worker};
+use crate::error::{Error, Result};
+use crate::gpu::Gpu;
+use crate::import::{Overrides, Source};
+use crate::plugin::Compiler;
+use crate::render::Renderer;
+use crate::scene::{DebugView, Lens, Scene, Transport};
+
+/// Most edits are built within this time. Waiting for them saves drawing a frame that is already out of date.
+const SHORT_WAIT: Duration = Duration::from_millis(15);
+
+/// A line for the status bar.
+pub struct Notice {
+    pub text: String,
+    pub is_bad: bool,
+    pub since: Instant,
+}
+
+pub struct Session {
+    /// `None` until the first input has been read.
+    pub document: Option<Document>,
+    pub sides: [Side; 2],
+    pub shot: Shot,
+    pub is_playing: bool,
+    pub split: Option<Split>,
+    pub show: DebugView,
+    /// Why the picture is not the document's.
+    pub error: Option<Error>,
+    pub notice: Option<Notice>,
+    /// The file being loaded, and the share of it that is done.
+    pub progress: Option<(PathBuf, f32)>,
+    /// The plugin files that this scene has used, so that they can be chosen again.
+    pub plugins: Vec<String>,
+    /// Rises with each new scene.
+    pub revision: u64,
+    /// Rises with each scene that is opened.
+    pub openings: u64,
+    pub worker: Worker,
+    /// The command line's flags, which are for the first input alone.
+    flags: Overrides,
+    /// The serials of the newest job, of the newest that was answered, and of this document's first.
+    asked: u64,
+    answered: u64,
+    first_job: u64,
+    is_opening: bool,
+    /// When the worker was last idle, or answered.
+    last_news: Instant,
+    /// A frame has failed, so no other is tried until there is a new scene.
+    is_halted: bool,
+}
+
+impl Session {
+    /// `wake` is called from another thread when [`Self::poll`] has something to take in.
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        compiler: &Arc<Compiler>,
+        flags: Overrides,
+        wake: impl Fn() + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let sides = [Side::new(gpu, compiler)?, Side::new(gpu, compiler)?];
+        let preparers = sides.each_ref().map(|side| side.renderer.preparer());
+        let device = Device { preparers, renderer: Renderer::with_gpu(gpu.clone(), compiler.clone())? };
+        Ok(Self {
+            document: None,
+            sides,
+            shot: Shot { rig: None, size: [1, 1], time: 0.0, solo: None },
+            is_playing: false,
+            split: None,
+            show: flags.show.unwrap_or_default(),
+            error: None,
+            notice: None,
+            progress: None,
+            plugins: Vec::new(),
+            revision: 0,
+            openings: 0,
+            worker: Worker::start(device, compiler.clone(), wake)?,
+            flags,
+            asked: 0,
+            answered: 0,
+            first_job: 0,
+            is_opening: false,
+            last_news: Instant::now(),
+            is_halted: false,
+        })
+    }
+
+    /// The scene as the first picture shows it.
+    pub fn scene(&self) -> Option<&Scene> {
+        self.sides[0].scene()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.is_opening || self.answered < self.asked
+    }
+
+    /// When the work began that the worker has not finished.
+    pub fn busy_since(&self) -> Option<Instant> {
+        self.is_busy().then_some(self.last_news)
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.document.as_ref().is_some_and(Document::is_edited)
+    }
+
+    pub fn is_animating(&self) -> bool {
+        self.is_playing && !self.is_halted && self.scene().is_some_and(Scene::is_animated)
+    }
+
+    pub fn tell(&mut self, text: impl Into<String>) {
+        self.notice = Some(Notice { text: text.into(), is_bad: false, since: Instant::now() });
+    }
+
+    /// Reports a failure that leaves the picture as it should be.
+    pub fn complain(&mut self, error: &Error) {
+        report("error", error);
+        let text = error.to_string().lines().map(str::trim).collect::<Vec<_>>().join("  ");
+        self.notice = Some(Notice { text, is_bad: true, since: Instant::now() });
+    }
+
+    /// Reports why the picture is out of date, until the next good scene.
+    pub fn fail(&mut self, error: Error) {
+        if self.error.as_ref() != Some(&error) {
+            report("error", &error);
+        }
+        self.error = Some(error);
+    }
+
+    pub fn open(&mut self, input: PathBuf) {
+        (self.is_opening, self.last_news) = (true, Instant::now());
+        self.worker.open(input);
+    }
+
+    pub fn edit(&mut self, edits: &[Edit]) {
+        match self.document.as_mut().filter(|_| !edits.is_empty()).map(|document| document.apply(edits)) {
+            Some(Ok(())) => self.rebuild(),
+            Some(Err(error)) => self.complain(&error),
+            None => {}
+        }
+    }
+
+    /// Moves the camera, taking it over from the scene if that has not happened yet.
+    pub fn steer(&mut self, change: impl FnOnce(&mut Rig)) {
+        self.shot.rig = self.shot.rig.or_else(|| self.scene().map(Rig::of));
+        self.shot.rig.as_mut().map(change);
+    }
+
+    /// The edits that write the camera into the document, if it has been moved.
+    pub fn view_edits(&self) -> Vec<Edit> {
+        let Some(rig) = self.shot.rig else { return Vec::new() };
+        let mut edits = vec![
+            Edit::set("camera.position", edit::vector(rig.position)),
+            Edit::set("camera.target", edit::vector(rig.target)),
+            Edit::Remove("camera.near".into()),
+            Edit::Remove("camera.far".into()),
+        ];
+        if let Lens::Orthographic { height } = rig.lens {
+            edits.push(Edit::set("camera.ortho_height", edit::number(height)));
+        }
+        edits
+    }
+
+    /// The edits that remove the parameters of plugins that were tried and left. The window ignores them
+    /// while there are unsaved edits, so that going back to a plugin finds its values; a saved file may not.
+    pub fn stale_params(&self) -> Vec<Edit> {
+        let is_current =
+            |document: &&Document| document.is_edited() && document.overrides().lighting.is_none();
+        let is_plain = self.split.iter().all(|split| split.variants[0].lighting.is_none())
+            && !self.is_busy()
+            && self.error.is_none();
+        let (Some(document), Some(scene), true) =
+            (self.document.as_ref().filter(is_current), self.scene(), is_plain)
+        else {
+            return Vec::new();
+        };
+        let mut edits = Vec::new();
+        for material in &scene.materials {
+            let key = edit::material_key(&material.name) + ".params";
+            let written = document
+                .get(&key)
+                .and_then(|params| params.as_table_like())
+                .into_iter()
+                .flat_map(|params| params.iter());
+            let stale = written.filter(|(name, _)| !material.params.contains_key(*name));
+            edits.extend(stale.map(|(name, _)| Edit::Remove(format!("{key}.{name}"))));
+        }
+        edits
+    }
+
+    /// Asks for the document to be built as it is now.
+    pub fn rebuild(&mut self) {
+        let Some(document) = &self.document else { return };
+        let overrides = Overrides {
+            show: Some(self.show),
+            ignores_stale_params: document.is_edited(),
+            ..document.overrides().clone()
+        };
+        let sides = match &self.split {
+            Some(split) => split.variants.iter().map(|variant| variant.over(&overrides)).collect(),
+            None => vec![overrides],
+        };
+        self.last_news = self.busy_since().unwrap_or_else(Instant::now);
+        self.asked += 1;
+        let input = document.input().to_owned();
+        self.worker.build(Job { serial: self.asked, input, source: document.source(), sides });
+    }
+
+    /// Takes in what the worker has finished.
+    pub fn poll(&mut self) {
+        while let Ok(reply) = self.worker.replies.try_recv() {
+            self.receive(reply);
+        }
+    }
+
+    /// Like [`Self::poll`], but gives a build that is under way a moment to finish.
+    pub fn catch_up(&mut self) {
+        if let Some(Ok(reply)) = self.is_busy().then(|| self.worker.replies.recv_timeout(SHORT_WAIT)) {
+            self.receive(reply);
+        }
+        self.poll();
+        self.sides.iter_mut().for_each(Side::collect_stats);
+    }
+
+    fn receive(&mut self, reply: Reply) {
+        self.progress = None;
+        match reply {
+            Reply::Progress(path, share) => self.progress = Some((path, share)),
+            Reply::Opened(input, source) => {
+                self.is_opening = false;
+                match source {
+                    Ok(source) => self.begin(input, source),
+                    Err(error) if self.document.is_none() => self.error = Some(error),
+                    Err(error) => self.complain(&error),
+                }
+            }
+            Reply::Reread(input, source) => self.reread(&input, source),
+            Reply::Built(serial, _) if serial < self.first_job => {}
+            Reply::Built(serial, scenes) => {
+                (self.answered, self.last_news) = (serial, Instant::now());
+                match scenes {
+                    Ok(scenes) => self.adopt(scenes),
+                    Err(error) => self.fail(error),
+                }
+            }
+        }
+    }
+
+    fn begin(&mut self, input: PathBuf, source: Source) {
+        let flags = std::mem::take(&mut self.flags);
+        // `--time` asks for one moment.
+        self.is_playing = flags.time.is_none();
+        self.document = Some(Document::new(input, source, flags));
+        self.sides.iter_mut().for_each(|side| side.show(None));
+        (self.shot.rig, self.shot.solo, self.error) = (None, None, None);
+        self.plugins.clear();
+        self.first_job = self.asked + 1;
+        self.openings += 1;
+        self.rebuild();
+    }
+
+    fn reread(&mut self, input: &Path, source: Result<Source>) {
+        let Some(document) = self.document.as_mut().filter(|document| document.input() == input) else {
+            return;
+        };
+        let clashes = match source {
+            Ok(source) => document.reread(source.text),
+            Err(error) => return self.fail(error),
+        };
+        if !clashes.is_empty() {
+            let message = format!("the file on disk replaced your unsaved change to {}", clashes.join(", "));
+            self.complain(&Error::new(message).with_help("undo brings it back"));
+        }
+        self.rebuild();
+    }
+
+    fn adopt(&mut self, scenes: Vec<Scene>) {
+        let (old, new) = (self.sides[0].built(), &scenes[0]);
+        let is_new = |warning: &&String| old.is_none_or(|old| !old.warnings.contains(warning));
+        new.warnings.iter().filter(is_new).for_each(|warning| report("warning", warning));
+        // A change to the scene's own camera or time is meant to be seen.
+        if old.is_none_or(|old| old.camera != new.camera) {
+            self.shot.rig = None;
+        }
+        if old.is_none_or(|old| old.settings.time != new.settings.time) {
+            self.shot.time = new.settings.time;
+        }
+        if let (Some(document), Some((file, _))) = (&self.document, new.lighting.files.first()) {
+            let path = edit::relative_path(document.folder(), file);
+            if crate::plugin::builtin(&new.lighting.name).is_none() && !self.plugins.contains(&path) {
+                self.plugins.push(path);
+            }
+        }
+        let mut scenes = scenes.into_iter();
+        for side in &mut self.sides {
+            let scene = scenes.next();
+            // These pictures take many frames, and would start again at each new time.
+            let is_slow =
+                |scene: &Scene| matches!(scene.settings.transport, Transport::Path | Transport::Radiosity);
+            self.is_playing &= !scene.as_ref().is_some_and(is_slow) || side.built().is_some_and(is_slow);
+            side.show(scene);
+        }
+        self.aim();
+        (self.error, self.is_halted) = (None, false);
+        self.revision += 1;
+    }
+
+    /// Applies `shot` to the scenes.
+    pub fn aim(&mut self) {
+        self.sides.iter_mut().for_each(|side| side.aim(self.shot));
+    }
+
+    /// Submits the pictures that have changed, and says whether anything has.
+    pub fn draw(&mut self) -> bool {
+        if self.is_halted {
+            return false;
+        }
+        self.aim();
+        let drawn = self.sides.iter_mut().try_fold(false, |any, side| Ok(side.draw()? || any));
+        drawn.unwrap_or_else(|error| {
+            self.is_halted = true;
+            self.fail(error);
+            true
+        })
+    }
+}
+
+/// A closed stderr is no reason to stop.
+pub fn report(kind: &str, message: &dyn std::fmt::Display) {
+    use std::io::Write;
+    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+}
+
+#[cfg(test)]
+mod tests;

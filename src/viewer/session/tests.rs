@@ -1,0 +1,86 @@
+//! Reloading and editing, on the real device but without a window.
+
+use std::fs;
+use std::time::Duration;
+
+use super::*;
+
+const SCENE: &str =
+    "render.lighting = 'paint.glsl'\n[[objects]]\nshape = 'plane'\n[[lights]]\ntype = 'directional'\n";
+
+fn plugin(version: usize) -> String {
+    format!(
+        "//! param float level = 1 in 0..1\nReflected shade(Surface s, vec3 l) {{ return Reflected(vec3(level / {version}.5), vec3(0)); }}\n"
+    )
+}
+
+struct Bench {
+    session: Session,
+    gpu: Arc<Gpu>,
+    folder: tempfile::TempDir,
+}
+
+impl Bench {
+    fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("scene.toml"), SCENE).unwrap();
+        fs::write(folder.path().join("paint.glsl"), plugin(0)).unwrap();
+        let gpu = Gpu::new(None, true).unwrap();
+        let mut session =
+            Session::new(&gpu, &Arc::new(Compiler::new()), Overrides::default(), || {}).unwrap();
+        session.shot.size = [16, 16];
+        session.open(folder.path().join("scene.toml"));
+        let mut bench = Self { session, gpu, folder };
+        bench.draw_when(|_| true);
+        bench
+    }
+
+    /// Waits for a scene of which `is_wanted` holds, and draws it.
+    fn draw_when(&mut self, is_wanted: impl Fn(&Scene) -> bool) {
+        while self.session.is_busy() || !self.session.scene().is_some_and(&is_wanted) {
+            let reply = self.session.worker.replies.recv_timeout(Duration::from_secs(180));
+            self.session.receive(reply.expect("the worker has gone quiet"));
+        }
+        self.session.draw();
+        self.gpu.wait_idle().unwrap();
+        assert_eq!(self.session.error, None);
+        self.gpu.check_validation().unwrap();
+    }
+
+    fn reload(&mut self, version: usize) {
+        crate::output::write_file(&self.folder.path().join("paint.glsl"), plugin(version).as_bytes())
+            .unwrap();
+        self.draw_when(|scene| scene.lighting.files[0].1 == plugin(version));
+    }
+}
+
+#[test]
+fn two_hundred_reloads_leak_neither_pipelines_nor_memory() {
+    let mut bench = Bench::new();
+    let mut most_in = |versions: std::ops::RangeInclusive<usize>| {
+        versions.fold((0, 0), |(pipelines, bytes), version| {
+            bench.reload(version);
+            (bench.gpu.pipeline_count().max(pipelines), bench.gpu.memory_bytes().max(bytes))
+        })
+    };
+    // Caches may fill at first, but what the first reloads needed must be enough for all the rest.
+    let (first, rest) = (most_in(1..=40), most_in(41..=200));
+    assert!(rest.0 <= first.0 && rest.1 <= first.1, "pipelines and bytes grew from {first:?} to {rest:?}");
+}
+
+#[test]
+fn a_parameter_compiles_nothing_and_waits_for_its_plugin_while_another_is_tried() {
+    let mut bench = Bench::new();
+    let has_level = |scene: &Scene| scene.materials[0].params.get("level") == Some(&glam::Vec3::splat(0.5));
+    let pipelines = bench.gpu.pipeline_count();
+    bench.session.edit(&[Edit::set("materials.default.params.level", 0.5)]);
+    bench.draw_when(has_level);
+    assert_eq!(bench.gpu.pipeline_count(), pipelines);
+
+    bench.session.edit(&[Edit::set("render.lighting", "lambert")]);
+    bench.draw_when(|scene| scene.lighting.name == "lambert");
+    let stale = bench.session.stale_params();
+    assert_eq!(stale.iter().map(Edit::key).collect::<Vec<_>>(), ["materials.default.params.level"]);
+    bench.session.edit(&[Edit::set("render.lighting", "paint.glsl")]);
+    bench.draw_when(has_level);
+}

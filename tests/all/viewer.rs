@@ -1,0 +1,284 @@
+//! The real window, driven with mouse and keys. Each test has an X server of its own.
+
+use std::fs;
+
+use image::{GenericImageView, RgbImage};
+
+use crate::screen::Screen;
+
+/// The window's own colours, by which its parts are found.
+const ERROR_BORDER: [u8; 3] = [255, 115, 105];
+const SLIDER_FILL: [u8; 3] = [122, 84, 28];
+const PASSED: [u8; 3] = [120, 210, 130];
+
+/// With the panels, a window of 800x500 has its picture to the left of this, and its middle here.
+const SIDE_PANEL: u32 = 490;
+const MIDDLE: [u32; 2] = [245, 252];
+
+/// A wall that fills the picture, lit by one light, so that it has exactly the plugin's colour.
+const WALL: &str = r#"# A wall.
+[render]
+lighting = "paint.glsl" # my plugin
+ambient = 0
+
+[camera]
+position = [0, 0, 1]
+
+[materials.wall]
+diffuse_map = "map.png"
+
+[[objects]]
+shape = "plane"
+material = "wall"
+scale = 9
+
+[[lights]]
+type = "directional"
+"#;
+
+/// Two triangles, with a light so near their middle that it grazes all four corners. There, n·l is
+/// 0.5 / sqrt(2 * 9 * 9 + 0.25) = 0.039, or 10 of 255. Per fragment, the middle has n·l = 1.
+const LAMP: &str = r#"# A lamp.
+[render]
+lighting = "dimmed.glsl" # my plugin
+ambient = 0
+
+[camera]
+position = [0, 0, 2]
+
+[materials.wall]
+diffuse = 1
+
+[[objects]]
+shape = "plane"
+material = "wall"
+scale = 9
+
+[[lights]]
+type = "point"
+position = [0, 0, 0.5]
+"#;
+
+const DIMMED: &str = "//! Lambert, with less green.
+//! param float green = 0.6 in 0..1
+Reflected shade(Surface s, vec3 to_light) {
+    return Reflected(vec3(1, green, 0) * max(dot(s.normal, to_light), 0.0), vec3(0));
+}
+";
+
+fn paint(color: &str) -> String {
+    format!(
+        "#include \"tint.glsl\"\nReflected shade(Surface s, vec3 l) {{\n    return Reflected(s.diffuse * TINT * {color}, vec3(0));\n}}\n"
+    )
+}
+
+fn save_map(screen: &Screen, color: [u8; 3]) {
+    RgbImage::from_pixel(1, 1, color.into()).save(screen.path("map.png")).unwrap();
+}
+
+fn open_lamp() -> Screen {
+    let mut screen = Screen::new();
+    screen.write("lamp.toml", LAMP);
+    screen.write("dimmed.glsl", DIMMED);
+    screen.open("lamp.toml --size 800x500");
+    screen.wait_for_color(MIDDLE, [255, 153, 0]);
+    screen
+}
+
+fn wait_for_picture(screen: &mut Screen, file: &str) {
+    let wanted = image::open(screen.path(file)).unwrap().into_rgb8();
+    let is_shown =
+        |screen: &Screen| screen.picture().view(0, 0, wanted.width(), wanted.height()).to_image() == wanted;
+    screen.wait_until(&format!("the window shows {file}"), is_shown);
+}
+
+#[test]
+fn every_kind_of_save_shows_in_the_window_and_a_broken_one_keeps_the_last_picture() {
+    let (mut screen, corner) = (Screen::new(), [499, 349]);
+    screen.write("wall.toml", WALL);
+    screen.write("paint.glsl", paint("vec3(1, 0, 0)"));
+    screen.write("tint.glsl", "const float TINT = 1.0;");
+    save_map(&screen, [255; 3]);
+    screen.open("wall.toml --size 320x240 --no-panels");
+    screen.wait_for_color([319, 239], [255, 0, 0]);
+    screen.act("windowsize WINDOW 500 350");
+    screen.wait_for_color(corner, [255, 0, 0]);
+
+    screen.write("paint.glsl.new", paint("vec3(0, 1, 0)"));
+    fs::rename(screen.path("paint.glsl.new"), screen.path("paint.glsl")).unwrap();
+    screen.wait_for_color(corner, [0, 255, 0]);
+
+    screen.write("paint.glsl", paint("misspelt"));
+    screen.wait_for("the error shows", |screen| screen.find(ERROR_BORDER, [0, 0]));
+    screen.wait_until("the error names the line", |screen| screen.log().contains("paint.glsl:3:"));
+    screen.wait_for_color(corner, [0, 255, 0]);
+
+    screen.write("paint.glsl", "");
+    screen.write("paint.glsl", paint("vec3(1)"));
+    screen.wait_for_color(corner, [255; 3]);
+    screen.wait_until("the error is gone", |screen| screen.find(ERROR_BORDER, [0, 0]).is_none());
+
+    screen.write("tint.glsl", "const float TINT = 0.4;");
+    screen.wait_for_color(corner, [102; 3]);
+    save_map(&screen, [0, 0, 255]);
+    screen.wait_for_color(corner, [0, 0, 102]);
+    screen.write("wall.toml", format!("{WALL}intensity = 2\n"));
+    screen.wait_for_color(corner, [0, 0, 204]);
+
+    screen.write("wall.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n");
+    screen.write("wall.toml", WALL.replace("shape = \"plane\"", "file = \"wall.obj\""));
+    screen.wait_for_color([499, 0], [0, 0, 102]);
+    screen.wait_for_color(corner, [0; 3]);
+    screen.write("wall.obj", "v 0 -1 0\nv 1 0 0\nv 0 0 0\nvt 0 0\nf 1/1 2/1 3/1\n");
+    screen.wait_for_color(corner, [0, 0, 102]);
+    screen.close_by("ctrl+q");
+}
+
+#[test]
+fn edits_are_shown_undone_saved_with_the_comments_and_there_on_reopening() {
+    let mut screen = open_lamp();
+    screen.act("key 3");
+    screen.wait_for_color(MIDDLE, [10, 6, 0]);
+    screen.act("key ctrl+z");
+    screen.wait_for_color(MIDDLE, [255, 153, 0]);
+    screen.wait_for_title("lamp - shadelab");
+
+    // The first slider below the tabs is the parameter's. Its left end is 0.
+    let [x, y] = screen.wait_for("the slider shows", |screen| screen.find(SLIDER_FILL, [SIDE_PANEL, 70]));
+    screen.click([x, y + 2]);
+    screen.wait_for_color(MIDDLE, [255, 0, 0]);
+    screen.act("key 3");
+    screen.wait_for_color(MIDDLE, [10, 0, 0]);
+    screen.wait_for_title("lamp* - shadelab");
+
+    screen.act("key ctrl+s");
+    screen.wait_for_title("lamp - shadelab");
+    let edited = LAMP.replace("ambient = 0\n", "ambient = 0\nshading = \"vertex\"\n");
+    assert_eq!(
+        screen.read("lamp.toml"),
+        edited.replace("diffuse = 1\n", "diffuse = 1\nparams = { green = 0.0 }\n")
+    );
+    screen.close_by("ctrl+q");
+
+    screen.open("lamp.toml --size 200x200 --no-panels");
+    screen.wait_for_color([100, 100], [10, 0, 0]);
+    screen.close_by("ctrl+q");
+}
+
+#[test]
+fn neither_unsaved_edits_nor_a_change_on_disk_are_lost_without_asking() {
+    let mut screen = open_lamp();
+    screen.act("key 3");
+    screen.wait_for_color(MIDDLE, [10, 6, 0]);
+
+    // A file that is not TOML cannot take the edit in, so saving has to ask.
+    screen.write("lamp.toml", "[half a thought");
+    screen.wait_for("the error shows", |screen| screen.find(ERROR_BORDER, [0, 0]));
+    screen.act("key ctrl+s");
+    let question = |screen: &Screen| screen.find(SLIDER_FILL, [0, 250]).filter(|&[x, _]| x < 400);
+    screen.wait_for("the question shows", question);
+    screen.act("key Escape");
+    screen.wait_until("the question is gone", |screen| question(screen).is_none());
+    assert_eq!(screen.read("lamp.toml"), "[half a thought");
+
+    screen.write("lamp.toml", format!("{LAMP}intensity = 10\n"));
+    screen.wait_for_color(MIDDLE, [100, 60, 0]);
+    screen.act("key ctrl+q");
+    screen.wait_for("the question shows", question);
+    screen.close_by("Return");
+    let saved = screen.read("lamp.toml");
+    assert!(saved.contains("shading = \"vertex\"") && saved.contains("intensity = 10"), "{saved}");
+}
+
+#[test]
+fn the_split_view_shows_both_rates_and_their_difference() {
+    let mut screen = open_lamp();
+    // Ten pixels off the middle, n·l is 0.997.
+    let [left, right] = [MIDDLE[0] - 10, MIDDLE[0] + 10].map(|x| [x, MIDDLE[1]]);
+    screen.act("key g");
+    screen.wait_for_color(left, [10, 6, 0]);
+    screen.wait_for_color(right, [254, 153, 0]);
+    screen.act("key x");
+    screen.wait_for_color(left, [255, 255, 0]);
+    screen.act("key g");
+    screen.wait_for_color(left, [254, 153, 0]);
+    screen.close_by("ctrl+q");
+}
+
+#[test]
+fn a_light_can_be_dragged_and_the_camera_is_saved_where_it_was_left() {
+    let mut screen = open_lamp();
+    let [x, y] = MIDDLE;
+    screen.act("key m");
+    screen.wait_for_color(MIDDLE, [255; 3]);
+    screen.act(&format!("mousemove {x} {y} mousedown 1"));
+    screen.wait_for_rest();
+    screen.act(&format!("mousemove {} {y}", x + 100));
+    screen.wait_for_color([x + 100, y], [255; 3]);
+    screen.act("mouseup 1 mousemove 100 100 mousedown 1");
+    screen.wait_for_rest();
+    screen.act("mousemove 150 100");
+    screen.wait_for_rest();
+    screen.act("mouseup 1 key ctrl+s");
+    screen.wait_for_title("lamp - shadelab");
+
+    let saved: toml::Table = screen.read("lamp.toml").parse().unwrap();
+    let [light, camera] =
+        [&saved["lights"][0], &saved["camera"]].map(|table| table["position"][0].as_float().unwrap());
+    // At the light's depth, 450 pixels are 2 * 1.5 * tan(22.5°) units. A drag to the right swings the camera left.
+    assert!((light - 0.276).abs() < 0.01 && camera < -0.3, "{saved}");
+    screen.close_by("ctrl+q");
+}
+
+#[test]
+fn without_panels_the_window_and_its_screenshot_have_the_pixels_of_render_and_it_then_rests() {
+    let mut screen = Screen::new();
+    let scene = "demo --size 333x201 --time 2.5";
+    assert!(screen.shadelab(&format!("render {scene} -o render.png")).status().unwrap().success());
+    // A dense display scales the panels, never the picture.
+    let mut command = screen.shadelab(&format!("view {scene} --validate"));
+    command.env("WINIT_X11_SCALE_FACTOR", "1.25");
+    screen.open_with(command);
+    screen.act("key Tab");
+    wait_for_picture(&mut screen, "render.png");
+    screen.act("key F12");
+    screen.wait_until("the screenshot is saved", |screen| screen.path("demo-1.png").exists());
+    wait_for_picture(&mut screen, "demo-1.png");
+    screen.wait_for_rest();
+    screen.close_by("ctrl+q");
+}
+
+#[test]
+fn frames_closes_the_window_and_fails_on_a_scene_that_cannot_be_drawn() {
+    let screen = Screen::new();
+    let good = screen.shadelab("sphere --frames 3 --size 400x200 --validate").output().unwrap();
+    assert!(good.status.success() && good.stderr.is_empty(), "{good:?}");
+    screen.write("bad.toml", "[render]\nshadin = \"flat\"\n");
+    let bad = screen.shadelab("view bad.toml --frames 3 --size 400x200").output().unwrap();
+    assert!(
+        bad.status.code() == Some(1) && String::from_utf8_lossy(&bad.stderr).contains("bad.toml:2:"),
+        "{bad:?}"
+    );
+}
+
+#[test]
+fn what_is_missing_is_named_with_what_to_do() {
+    let screen = Screen::new();
+    let mut no_display = screen.shadelab("view");
+    no_display.env_remove("DISPLAY");
+    let mut no_driver = screen.shadelab("view");
+    no_driver
+        .env("VK_ICD_FILENAMES", screen.path("none.json"))
+        .env("VK_DRIVER_FILES", screen.path("none.json"));
+    let no_file = screen.shadelab("view lost.toml");
+    for (mut command, cure) in
+        [(no_display, "shadelab render"), (no_driver, "install"), (no_file, "lost.toml")]
+    {
+        let output = command.output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(1) && message.contains(cure) && message.contains("help:"),
+            "{message}"
+        );
+    }
+}
