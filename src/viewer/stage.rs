@@ -33,6 +33,11 @@ pub struct Side {
     /// `built`, as this shot changes it.
     aimed: Option<(Shot, Scene)>,
     is_stale: bool,
+    /// Frames submitted of `built`. The first also pays for uploads and for the driver's own compiling, so a
+    /// second is always drawn, and its time takes the first's place.
+    frames: u64,
+    /// Whether the newest time in `history` is such a first frame's.
+    is_provisional: bool,
     picture: Option<Arc<Image>>,
     stats: Option<FrameStats>,
     history: VecDeque<f32>,
@@ -42,7 +47,17 @@ impl Side {
     pub fn new(gpu: &Arc<Gpu>, compiler: &Arc<Compiler>) -> Result<Self> {
         let renderer = Renderer::with_gpu(gpu.clone(), compiler.clone())?;
         let history = VecDeque::new();
-        Ok(Self { renderer, built: None, aimed: None, is_stale: false, picture: None, stats: None, history })
+        Ok(Self {
+            renderer,
+            built: None,
+            aimed: None,
+            is_stale: false,
+            frames: 0,
+            is_provisional: false,
+            picture: None,
+            stats: None,
+            history,
+        })
     }
 
     /// Replaces the scene. The old picture stays until the new one is drawn.
@@ -51,7 +66,7 @@ impl Side {
             (self.picture, self.stats) = (None, None);
             self.history.clear();
         }
-        self.built = scene;
+        (self.built, self.frames) = (scene, 0);
         if let Some((shot, _)) = self.aimed.take() {
             self.aim(shot);
         }
@@ -105,9 +120,10 @@ impl Side {
     /// Submits a frame if one is needed, and says whether it was.
     pub fn draw(&mut self) -> Result<bool> {
         self.renderer.take_fault()?;
-        let is_needed = std::mem::take(&mut self.is_stale) || self.refinement().is_some();
+        let is_needed = std::mem::take(&mut self.is_stale) || self.frames == 1 || self.refinement().is_some();
         let Some((_, scene)) = self.aimed.as_ref().filter(|_| is_needed) else { return Ok(false) };
         self.picture = Some(self.renderer.submit(scene)?);
+        self.frames += 1;
         Ok(true)
     }
 
@@ -118,6 +134,9 @@ impl Side {
         let Some(stats) = self.picture.as_ref().and(self.renderer.finished_stats()).filter(is_new) else {
             return;
         };
+        if std::mem::replace(&mut self.is_provisional, self.frames == 1) {
+            self.history.pop_back();
+        }
         self.history.push_back(stats.frame_ms as f32);
         self.history.drain(..self.history.len().saturating_sub(HISTORY));
         self.stats = Some(stats);

@@ -23,6 +23,9 @@ const DEFAULT_SIZE: LogicalSize<u32> = LogicalSize::new(1280, 720);
 /// How soon a frame is tried again that the window had no image for.
 const RETRY: Duration = Duration::from_millis(30);
 
+/// How long after its last picture the window looks once more for that picture's statistics.
+const SETTLE: Duration = Duration::from_millis(250);
+
 /// Opens the window, and returns when it has been closed.
 pub fn run(options: Options) -> Result<()> {
     let event_loop = EventLoop::with_user_event().build().map_err(no_display)?;
@@ -115,6 +118,8 @@ struct OpenWindow {
     window: Arc<Window>,
     title: String,
     next_frame: Option<Instant>,
+    /// Whether the last frame drew a new picture.
+    is_drawing: bool,
     /// Counts `--frames` down.
     frames_left: Option<u64>,
     /// The window is to take the size that the scene asks for, once that is known.
@@ -148,6 +153,7 @@ impl OpenWindow {
             input: egui_winit::State::new(context, ViewportId::ROOT, &window, scale, None, largest_texture),
             title: String::new(),
             next_frame: Some(Instant::now()),
+            is_drawing: false,
             frames_left: options.frames,
             fits_scene: !options.has_panels && options.overrides.size.is_none(),
             swapchain,
@@ -209,9 +215,10 @@ impl OpenWindow {
         self.set_title(self.app.title());
         output.viewport_output.values().for_each(|viewport| self.redraw_in(viewport.repaint_delay));
 
-        if self.app.session.draw() {
-            // The next frame shows this one's cost, or goes on refining it.
-            self.redraw_in(Duration::ZERO);
+        // The next frame shows this one's cost, or goes on refining it. A GPU may need a little longer.
+        let was_drawing = std::mem::replace(&mut self.is_drawing, self.app.session.draw());
+        if self.is_drawing || was_drawing {
+            self.redraw_in(if self.is_drawing { Duration::ZERO } else { SETTLE });
         }
         if let Err(error) = self.painter.reload() {
             self.app.session.fail(error);

@@ -13,7 +13,7 @@ const PASSED: [u8; 3] = [120, 210, 130];
 
 /// With the panels, a window of 800x500 has its picture to the left of this, and its middle here.
 const SIDE_PANEL: u32 = 490;
-const MIDDLE: [u32; 2] = [245, 252];
+const MIDDLE: [u32; 2] = [245, 249];
 
 /// A wall that fills the picture, lit by one light, so that it has exactly the plugin's colour.
 const WALL: &str = r#"# A wall.
@@ -225,8 +225,8 @@ fn a_light_can_be_dragged_and_the_camera_is_saved_where_it_was_left() {
     let saved: toml::Table = screen.read("lamp.toml").parse().unwrap();
     let [light, camera] =
         [&saved["lights"][0], &saved["camera"]].map(|table| table["position"][0].as_float().unwrap());
-    // At the light's depth, 450 pixels are 2 * 1.5 * tan(22.5°) units. A drag to the right swings the camera left.
-    assert!((light - 0.276).abs() < 0.01 && camera < -0.3, "{saved}");
+    // At the light's depth, 445 pixels are 2 * 1.5 * tan(22.5°) units. A drag to the right swings the camera left.
+    assert!((light - 0.279).abs() < 0.01 && camera < -0.3, "{saved}");
     screen.close_by("ctrl+q");
 }
 
