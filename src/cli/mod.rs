@@ -1,9 +1,15 @@
 //! The command line: one file for each command, which parses, calls the library and prints.
 
+mod bench;
+mod compare;
+mod diff;
 mod info;
 mod list;
 mod new;
 mod options;
+mod report;
+mod study;
+mod sweep;
 mod view;
 
 use std::ffi::OsString;
@@ -36,6 +42,16 @@ struct Cli {
 enum Command {
     /// Open the window, which follows the scene's files as you save them (the default command)
     View(view::Args),
+    /// Time the frames of a scene
+    Bench(bench::Args),
+    /// Time every combination of some settings, and write a report
+    Sweep(sweep::Args),
+    /// Study per-vertex against per-fragment lighting: cost, error and a conclusion
+    Compare(compare::Args),
+    /// Merge the results of several runs or machines, and show what changed
+    Report(report::Args),
+    /// Measure how far apart two images are
+    Diff(diff::Args),
     /// Say what a scene or a model holds; needs no GPU
     Info(info::Args),
     /// List the built-in scenes, plugins, presets, textures and debug views
@@ -50,6 +66,11 @@ impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
             Self::View(args) => view::run(args),
+            Self::Bench(args) => bench::run(args),
+            Self::Sweep(args) => sweep::run(args),
+            Self::Compare(args) => compare::run(args),
+            Self::Report(args) => report::run(args),
+            Self::Diff(args) => diff::run(args),
             Self::Info(args) => info::run(args),
             Self::List(args) => list::run(args),
             Self::New(args) => new::run(args),

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::import::{Loader, Overrides};
 use crate::scene::{DebugView, LightPath, Named, Shading};
-use crate::{Result, Scene};
+use crate::{Renderer, RendererOptions, Result, Scene};
 
 /// The flags that change the scene.
 #[derive(Clone, Debug, clap::Args)]
@@ -87,6 +87,11 @@ impl DrawOptions {
         self.scene.overrides()
     }
 
+    pub fn renderer(&self) -> Result<Renderer> {
+        let (device, validate) = (self.device.clone(), self.validate);
+        Renderer::new(&RendererOptions { device, validate, ..RendererOptions::default() })
+    }
+
     /// See [`SceneOptions::load`].
     pub fn load(&self, input: impl AsRef<Path>) -> Result<Scene> {
         self.scene.load(input)
@@ -103,7 +108,7 @@ pub fn progress_bar(message: String) -> ProgressBar {
 
 pub const BAR_STEPS: f32 = 1000.0;
 
-fn loader_with_progress() -> Loader {
+pub fn loader_with_progress() -> Loader {
     let (mut loader, bar) = (Loader::default(), Mutex::new(None));
     loader.set_progress(Arc::new(move |path, share| {
         let mut bar = bar.lock().unwrap_or_else(PoisonError::into_inner);

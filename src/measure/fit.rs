@@ -17,6 +17,12 @@ pub struct Fit<const N: usize> {
     pub worst_miss: f64,
 }
 
+impl<const N: usize> Fit<N> {
+    pub fn predict(&self, sample: &Sample<N>) -> f64 {
+        dot(&self.costs, &sample.work)
+    }
+}
+
 /// Least squares with no negative cost. It is the relative miss that is minimised: the times span decades,
 /// and the slowest few would otherwise decide everything. `None` if there are too few samples to test a fit.
 pub fn fit<const N: usize>(samples: &[Sample<N>]) -> Option<Fit<N>> {

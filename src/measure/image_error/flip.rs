@@ -21,6 +21,7 @@ const XYZ_FROM_RGB: Mat3 = Mat3::from_cols(
 );
 
 /// A picture as the eye takes it in. Making one is most of the work, so a reference is made only once.
+#[derive(Clone)]
 pub struct Percept {
     colors: Vec<Vec3>,
     /// How strong an edge, and how strong a point, lies at each pixel.

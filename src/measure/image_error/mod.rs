@@ -39,6 +39,7 @@ pub struct Difference {
 }
 
 /// A picture, ready to be compared with any number of others.
+#[derive(Clone)]
 pub struct Prepared {
     pub picture: Picture,
     percept: Percept,

@@ -1,0 +1,198 @@
+//! The per-vertex against per-fragment study: one plugin and one path at every shading rate, across
+//! tessellation, resolution and light count.
+
+pub mod findings;
+mod ladder;
+mod quality;
+mod stage;
+
+use std::path::Path;
+
+use super::results::{Row, Run, Study};
+use super::runner::Runner;
+use super::setup::Setup;
+use super::vary::Varied;
+use super::{distinct, words};
+use crate::error::{Error, Result};
+use crate::import::{Loader, Overrides};
+use crate::scene::{LightPath, Named, Scene, Shading};
+use stage::Stage;
+
+pub const TESSELLATION: &str = "tessellation";
+pub const SIZE: &str = "size";
+pub const LIGHTS: &str = "lights";
+pub const SHADING: &str = "shading";
+/// In place of a count: the scene's own lighting.
+pub const OWN_LIGHTS: &str = "own";
+
+const MOST_LIGHTS: usize = 64;
+/// A software device's default size, along the longer side, which keeps the study to about a minute.
+const SOFTWARE_SIDE: u32 = 480;
+
+/// What to compare; what is left out follows from the scene and the device.
+pub struct Plan {
+    pub overrides: Overrides,
+    pub sizes: Option<Vec<String>>,
+    pub light_counts: Option<Vec<String>>,
+    pub max_triangles: Option<usize>,
+    pub tolerance: f64,
+}
+
+pub fn compare(runner: &mut Runner, setup: Setup, input: &Path, plan: &Plan, folder: &Path) -> Result<Run> {
+    let path = plan.path()?;
+    let mut loader = Loader::default();
+    let source = loader.source(input)?;
+    let scene = loader.build(&source, &plan.overrides)?;
+    let sizes = plan.sizes(&scene, setup.machine.software)?;
+    // The rates should cost the same at about one vertex for each covered pixel; the range must pass that.
+    let pixels =
+        sizes.iter().map(|[width, height]| *width as usize * *height as usize).max().unwrap_or_default();
+    let max_triangles = plan.max_triangles.unwrap_or(pixels * 5 / 4);
+    let levels = ladder::ladder(&mut loader, &source, &plan.overrides, max_triangles)?;
+
+    let varied = [
+        (TESSELLATION, levels.iter().map(|level| level.name.clone()).collect()),
+        (SIZE, sizes.iter().map(|[width, height]| format!("{width}x{height}")).collect()),
+        (LIGHTS, plan.light_counts(&scene, path)?),
+        (SHADING, plan.rates()),
+    ];
+    let varied = varied.map(|(key, values)| Varied { key: key.to_owned(), values });
+    let mut run =
+        Run { tolerance: Some(plan.tolerance), ..Run::plan(setup, Study::Compare, &varied, folder)? };
+    run.warn(scene.warnings());
+    let mut stage = Stage::new(levels, path).map_err(|error| error.in_file(input))?;
+    let finest = run.rows.last().map(|row| stage.scene(row)).transpose()?;
+    if !quality::coverage(runner, &finest.unwrap_or(scene))?.contains(&true) {
+        return Err(Error::new("the camera sees none of the geometry")
+            .in_file(input)
+            .with_help("aim the camera at it, or leave out the camera's position to frame the scene"));
+    }
+
+    runner.begin(&mut run, &format!("{:?} {}", plan.overrides, source.text), &loader.files())?;
+    let outcome = runner.time_rows(&mut run, |row| stage.scene(row));
+    let outcome = outcome.and_then(|()| quality::measure(runner, &mut run, &mut stage));
+    runner.finish(run, outcome)
+}
+
+impl Plan {
+    /// `auto` may pick another path for each rate, and the study would then compare paths.
+    fn path(&self) -> Result<LightPath> {
+        match self.overrides.path {
+            Some(LightPath::Deferred) => Err(Error::new(
+                "the deferred path is per fragment by nature, so it cannot draw the other rates",
+            )
+            .with_help("compare on the forward or the clustered path")),
+            Some(LightPath::Clustered) => Ok(LightPath::Clustered),
+            _ => Ok(LightPath::Forward),
+        }
+    }
+
+    /// From small to large.
+    fn sizes(&self, scene: &Scene, is_software: bool) -> Result<Vec<[u32; 2]>> {
+        let whole = scene.settings.size;
+        let mut sizes = match &self.sizes {
+            Some(sizes) => {
+                sizes.iter().map(|size| Ok(read(SIZE, size)?.size.unwrap_or(whole))).collect::<Result<_>>()?
+            }
+            None => {
+                let longest = whole[0].max(whole[1]);
+                let side = if is_software && self.overrides.size.is_none() {
+                    longest.min(SOFTWARE_SIDE)
+                } else {
+                    longest
+                };
+                vec![
+                    whole.map(|length| (length * side).div_ceil(2 * longest)),
+                    whole.map(|length| (length * side).div_ceil(longest)),
+                ]
+            }
+        };
+        sizes.sort_by_key(|[width, height]| width * height);
+        Ok(distinct(sizes))
+    }
+
+    /// The scene's own lighting first, then from few lights to many.
+    fn light_counts(&self, scene: &Scene, path: LightPath) -> Result<Vec<String>> {
+        let mut counts: Vec<Option<usize>> = match &self.light_counts {
+            Some(counts) => {
+                let count = |text: &String| {
+                    if text == OWN_LIGHTS { Ok(None) } else { Ok(read(LIGHTS, text)?.lights) }
+                };
+                counts.iter().map(count).collect::<Result<_>>()?
+            }
+            None => {
+                let most = self.overrides.lights.unwrap_or(MOST_LIGHTS);
+                let own = scene.light_count();
+                let is_affordable = own > 0 && (own <= MOST_LIGHTS || path == LightPath::Clustered);
+                [1, most.div_ceil(8), most]
+                    .map(Some)
+                    .into_iter()
+                    .chain(is_affordable.then_some(None))
+                    .collect()
+            }
+        };
+        counts.sort_unstable();
+        Ok(distinct(counts)
+            .into_iter()
+            .map(|count| count.map_or(OWN_LIGHTS.to_owned(), |count| count.to_string()))
+            .collect())
+    }
+
+    /// `--shading` leaves only that rate beside the two that the study is about.
+    fn rates(&self) -> Vec<String> {
+        let is_wanted = |rate: &&Shading| {
+            **rate >= Shading::Vertex || self.overrides.shading.is_none_or(|only| only == **rate)
+        };
+        Shading::ALL.iter().filter(is_wanted).map(|rate| rate.name().to_owned()).collect()
+    }
+}
+
+fn read(key: &str, value: &str) -> Result<Overrides> {
+    let mut overrides = Overrides::default();
+    overrides.set(key, value).map(|()| overrides)
+}
+
+/// One resolution with one set of lights.
+pub struct Setting {
+    pub size: String,
+    pub lights: String,
+    /// Whether its pictures are kept: the largest size, with the scene's own lights or else the fewest.
+    pub is_pictured: bool,
+}
+
+/// The largest size first.
+pub fn settings(run: &Run) -> Vec<Setting> {
+    let pairs = run
+        .values(SIZE)
+        .into_iter()
+        .rev()
+        .flat_map(|size| run.values(LIGHTS).into_iter().map(move |lights| (size, lights)));
+    let setting = |(index, (size, lights)): (usize, (&str, &str))| Setting {
+        size: size.to_owned(),
+        lights: lights.to_owned(),
+        is_pictured: index == 0,
+    };
+    pairs.enumerate().map(setting).collect()
+}
+
+impl Setting {
+    /// `640x360 with 8 lights`.
+    pub fn name(&self) -> String {
+        let lights = self
+            .lights
+            .parse()
+            .map_or("the scene's own lights".to_owned(), |lights| words::count(lights, "light"));
+        format!("{} with {lights}", self.size)
+    }
+
+    pub fn holds(&self, row: &Row) -> bool {
+        row.value(SIZE) == self.size && row.value(LIGHTS) == self.lights
+    }
+
+    /// The timed rows of one rate, from coarse to fine.
+    pub fn rows(&self, run: &Run, rate: Shading) -> Vec<usize> {
+        let is_wanted =
+            |row: &Row| self.holds(row) && row.value(SHADING) == rate.name() && row.measurement.is_some();
+        (0..run.rows.len()).filter(|&index| is_wanted(&run.rows[index])).collect()
+    }
+}

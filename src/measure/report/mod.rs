@@ -1,0 +1,154 @@
+//! From results to conclusions, plots and the files that hold them.
+
+mod axis;
+mod compare_figures;
+mod gallery;
+mod markup;
+mod of_changes;
+mod of_compare;
+mod of_sweep;
+mod page;
+mod plot;
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::changes::Changes;
+use super::measurement::Measurement;
+use super::results::{RESULTS_FILE, Row, Run, Status, Study};
+use super::setup::FORMAT_VERSION;
+use super::spreadsheet::csv;
+use super::{distinct, words};
+use crate::error::Result;
+use crate::output::{create_folder, write_file};
+use markup::Figure;
+
+pub const REPORT_FILE: &str = "report.html";
+const CSV_FILE: &str = "results.csv";
+const PLOTS_FOLDER: &str = "plots";
+
+const TIMING_METHOD: &str = "A frame's time is wall time from the scene's update until the device has finished. It includes light culling, and no read-back. Pipelines are compiled and the scene uploaded in untimed frames, and lights are counted in another. Rows take turns, forwards and backwards, so that drift in the machine falls on all alike. The 95% interval of a median comes from order statistics. A row's noise also covers the medians of the thirds of its frames, and a difference is called clear only beyond the noise of both rows.";
+
+/// What there is to say about a run, or about several.
+#[derive(Default)]
+pub struct Content {
+    pub conclusions: Vec<String>,
+    pub caveats: Vec<String>,
+    figures: Vec<Figure>,
+    /// HTML.
+    tables: String,
+    method: Vec<String>,
+    findings: Option<Value>,
+}
+
+impl Content {
+    pub fn of(run: &Run) -> Self {
+        let mut content =
+            if run.study == Study::Compare { of_compare::content(run) } else { of_sweep::content(run) };
+        content.caveats.splice(..0, caveats(run));
+        content.method.push(TIMING_METHOD.to_owned());
+        content
+    }
+}
+
+fn caveats(run: &Run) -> Vec<String> {
+    let rows = |test: fn(&Row) -> bool| run.rows.iter().filter(|row| test(row)).count();
+    let times = |test: fn(&Measurement) -> bool| run.measured().filter(|(_, found)| test(found)).count();
+    let tallies = [
+        (rows(Row::is_open), "unfinished, since the run was interrupted"),
+        (rows(|row| row.status == Status::Refused), "refused; the results give the reasons"),
+        (rows(|row| row.status == Status::TooSlow), "given up as too slow for the budget"),
+        (times(|found| !found.has_interval()), "timed for too few frames to know the noise"),
+        (
+            times(Measurement::is_noisy),
+            "too noisy to trust within 10%; close other programs, or time more frames",
+        ),
+    ];
+    let tally = |(rows, what): (usize, &str)| {
+        format!(
+            "{rows} of {} {} {what}.",
+            words::count(run.rows.len(), "row"),
+            if rows == 1 { "was" } else { "were" }
+        )
+    };
+    let notes = run.measured().flat_map(|(_, found)| &found.notes);
+    let tallies = tallies.into_iter().filter(|(rows, _)| *rows > 0).map(tally);
+    distinct(
+        run.setup
+            .machine
+            .caveats()
+            .into_iter()
+            .chain(tallies)
+            .chain(run.warnings.iter().chain(notes).cloned()),
+    )
+}
+
+/// Writes the numbers alone, as a run does while it goes on.
+pub fn save_results(run: &Run) -> Result<()> {
+    write_results(&run.folder, &json!(run), std::slice::from_ref(run))
+}
+
+/// Writes a run's results, report and plots into its folder.
+pub fn write_run(run: &Run) -> Result<()> {
+    let (content, title, mut json) = (Content::of(run), page::title(run), json!(run));
+    (json["conclusions"], json["caveats"]) = (json!(content.conclusions), json!(content.caveats));
+    if let Some(findings) = &content.findings {
+        json["findings"] = findings.clone();
+    }
+    write_results(&run.folder, &json, std::slice::from_ref(run))?;
+    write_report(&run.folder, &title, &page::article(&title, &content, Some(run)), &content)
+}
+
+/// Writes one report on all the runs, and returns what it says first.
+pub fn write_merged(runs: &[Run], changes: &Changes, folder: &Path) -> Result<Content> {
+    let (title, content, body) = if let [run] = runs {
+        let (title, content) = (page::title(run), Content::of(run));
+        let body = page::article(&title, &content, Some(run));
+        (title, content, body)
+    } else {
+        let (title, content) =
+            (format!("What changed between {} runs", runs.len()), of_changes::content(runs, changes));
+        let article = |(number, run): (usize, &Run)| {
+            page::article(&format!("Run {number}: {}", page::title(run)), &Content::of(run), Some(run))
+        };
+        let body = page::article(&title, &content, None) + &(1..).zip(runs).map(article).collect::<String>();
+        (title, content, body)
+    };
+    // The pictures stay in their runs' folders, so their names would mean nothing here.
+    let mut stored = runs.to_vec();
+    stored
+        .iter_mut()
+        .flat_map(|run| &mut run.rows)
+        .for_each(|row| (row.picture, row.heat_map) = (None, None));
+    let json = json!({
+        "format_version": FORMAT_VERSION,
+        "conclusions": content.conclusions,
+        "caveats": content.caveats,
+        "comparisons": changes.comparisons,
+        "runs": stored,
+    });
+    create_folder(folder)?;
+    write_results(folder, &json, &stored)?;
+    write_report(folder, &title, &body, &content).map(|()| content)
+}
+
+fn write_results(folder: &Path, json: &Value, runs: &[Run]) -> Result<()> {
+    write_file(&folder.join(RESULTS_FILE), format!("{json:#}\n").as_bytes())?;
+    write_file(&folder.join(CSV_FILE), &csv(runs)?)
+}
+
+/// Each figure also becomes a file of its own, as the page first shows it, to be put in a paper.
+fn write_report(folder: &Path, title: &str, body: &str, content: &Content) -> Result<()> {
+    write_file(&folder.join(REPORT_FILE), page::document(title, body).as_bytes())?;
+    for figure in &content.figures {
+        if let Some((_, plot)) = figure.panels.get(figure.shown).filter(|(_, plot)| !plot.is_empty()) {
+            create_folder(&folder.join(PLOTS_FOLDER))?;
+            write_file(
+                &folder.join(PLOTS_FOLDER).join(format!("{}.svg", figure.name)),
+                plot.svg().as_bytes(),
+            )?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,228 @@
+//! `results.json`: the rows of a study, and reading them back.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::bench::Bench;
+use super::image_error::ImageError;
+use super::measurement::Measurement;
+use super::setup::{FORMAT_VERSION, Setup};
+use super::vary::{Varied, combinations};
+use crate::error::{Error, Result};
+use crate::import::files::Files;
+
+pub const RESULTS_FILE: &str = "results.json";
+pub const PICTURES_FOLDER: &str = "pictures";
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Study {
+    Bench,
+    Sweep,
+    Compare,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Run {
+    #[serde(flatten)]
+    pub setup: Setup,
+    pub study: Study,
+    /// False until the last row is done.
+    pub complete: bool,
+    /// Stands for the input's files and the settings; a run is resumed only by one with the same.
+    pub fingerprint: String,
+    /// The varied keys, in the order given.
+    pub keys: Vec<String>,
+    /// In a comparison: the FLIP error under which 99% of the pixels must stay, to look as good.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tolerance: Option<f64>,
+    pub warnings: Vec<String>,
+    pub rows: Vec<Row>,
+    /// Where its files are.
+    #[serde(skip)]
+    pub folder: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    #[default]
+    Pending,
+    /// It has some of its frames.
+    Partial,
+    Ok,
+    Refused,
+    TooSlow,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Row {
+    /// The values as they were asked for.
+    pub varied: BTreeMap<String, String>,
+    pub status: Status,
+    pub reason: Option<String>,
+    #[serde(flatten)]
+    pub measurement: Option<Measurement>,
+    #[serde(flatten)]
+    pub quality: Option<Quality>,
+    /// Names of files in the pictures folder.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub picture: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub heat_map: Option<String>,
+}
+
+/// How good a row of a comparison looks, over the pixels that its geometry covers.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Quality {
+    pub covered_pixels: usize,
+    pub pixels_per_triangle: f64,
+    /// Against per-fragment lighting of the same mesh, so the silhouette plays no part.
+    #[serde(flatten)]
+    pub shading: ImageError,
+    /// Against per-fragment lighting of the finest mesh, so a coarse shape counts too.
+    pub total: ImageError,
+}
+
+impl Row {
+    pub fn value(&self, key: &str) -> &str {
+        self.varied.get(key).map_or("", String::as_str)
+    }
+
+    /// `lights=64, path=forward`, for these keys.
+    pub fn label<'a>(&self, keys: impl IntoIterator<Item = &'a String>) -> String {
+        keys.into_iter().map(|key| format!("{key}={}", self.value(key))).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn is_open(&self) -> bool {
+        matches!(self.status, Status::Pending | Status::Partial)
+    }
+
+    pub fn give_up(&mut self, status: Status, reason: String) {
+        *self = Self {
+            varied: std::mem::take(&mut self.varied),
+            status,
+            reason: Some(reason),
+            ..Self::default()
+        };
+    }
+}
+
+impl Run {
+    /// A run with a pending row for each combination.
+    pub fn plan(setup: Setup, study: Study, varied: &[Varied], folder: &Path) -> Result<Self> {
+        Ok(Self {
+            setup,
+            study,
+            complete: false,
+            fingerprint: String::new(),
+            keys: varied.iter().map(|varied| varied.key.clone()).collect(),
+            tolerance: None,
+            warnings: Vec::new(),
+            rows: combinations(varied)?.into_iter().map(|varied| Row { varied, ..Row::default() }).collect(),
+            folder: folder.to_owned(),
+        })
+    }
+
+    /// The rows that have times.
+    pub fn measured(&self) -> impl Iterator<Item = (&Row, &Measurement)> + Clone {
+        self.rows.iter().filter_map(|row| Some((row, row.measurement.as_ref()?)))
+    }
+
+    /// The values of a key, in the order given.
+    pub fn values(&self, key: &str) -> Vec<&str> {
+        super::distinct(self.rows.iter().map(|row| row.value(key)))
+    }
+
+    pub fn warn(&mut self, warnings: &[String]) {
+        self.warnings = super::distinct(self.warnings.iter().chain(warnings).cloned());
+    }
+}
+
+/// Reads the runs in what `sweep`, `compare`, `report` or `bench --json` wrote. A folder stands for its results.
+pub fn read(path: &Path) -> Result<Vec<Run>> {
+    let path = if path.is_dir() { path.join(RESULTS_FILE) } else { path.to_owned() };
+    let text = read_text(&path)?;
+    let mut runs = parse(&text).map_err(|error| error.in_file(&path))?;
+    runs.iter_mut().for_each(|run| run.folder = path.parent().unwrap_or(&path).to_owned());
+    Ok(runs)
+}
+
+fn parse(text: &str) -> Result<Vec<Run>> {
+    let mut json: Value = serde_json::from_str(text).map_err(|error| {
+        let line = error.line().max(1);
+        not_results(error).at_line(line, text.lines().nth(line - 1).unwrap_or_default())
+    })?;
+    match json["format_version"].as_u64() {
+        None => return Err(not_results("it has no `format_version`")),
+        Some(version) if version > FORMAT_VERSION.into() => {
+            return Err(Error::new(format!(
+                "the file has format version {version}, and this shadelab reads up to {FORMAT_VERSION}"
+            ))
+            .with_help("read it with a newer shadelab"));
+        }
+        Some(_) => {}
+    }
+    let runs = if let Some(runs) = json.get_mut("runs") {
+        serde_json::from_value(runs.take())
+    } else if json.get("rows").is_some() {
+        serde_json::from_value(json).map(|run| vec![run])
+    } else {
+        serde_json::from_value(json).map(|bench| vec![lone_row(bench)])
+    };
+    let runs: Vec<Run> = runs.map_err(not_results)?;
+    if runs.is_empty() {
+        return Err(not_results("it holds no run"));
+    }
+    runs.iter().try_for_each(check_rows)?;
+    Ok(runs)
+}
+
+fn check_rows(run: &Run) -> Result<()> {
+    let is_sound = |row: &Row| match &row.measurement {
+        Some(Measurement { timing, .. }) => {
+            let times = [timing.median_ms, timing.ci_low_ms, timing.ci_high_ms];
+            times.iter().all(|ms| (1e-9..1e12).contains(ms)) && timing.noise >= 0.0
+        }
+        None => !matches!(row.status, Status::Ok | Status::Partial),
+    };
+    match run.rows.iter().position(|row| !is_sound(row)) {
+        Some(index) => {
+            Err(not_results(format!("row {} lacks a field, or has a time that cannot be", index + 1)))
+        }
+        None => Ok(()),
+    }
+}
+
+fn not_results(why: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot read this as results: {why}")).with_help(
+        "give a results.json as `sweep`, `compare` or `report` wrote it, or the output of `bench --json`",
+    )
+}
+
+fn lone_row(Bench { setup, measurement, .. }: Bench) -> Run {
+    Run {
+        setup,
+        study: Study::Bench,
+        complete: true,
+        fingerprint: String::new(),
+        keys: Vec::new(),
+        tolerance: None,
+        warnings: Vec::new(),
+        rows: vec![Row { status: Status::Ok, measurement: Some(measurement), ..Row::default() }],
+        folder: PathBuf::new(),
+    }
+}
+
+/// Whether the file holds a run's own results, and not a merged copy.
+pub fn is_measured(path: &Path) -> bool {
+    let json = read_text(path).ok().and_then(|text| serde_json::from_str::<Value>(&text).ok());
+    json.is_some_and(|json| json.get("runs").is_none())
+}
+
+fn read_text(path: &Path) -> Result<String> {
+    Files::default().read_text(path, Some((1 << 30, "a results file")))
+}
