@@ -1,6 +1,7 @@
 // The light loop: the one place where a plugin meets the lights, at every rate and on every path.
 
 #include "light_store.glsl"
+#include "loop_limit.glsl"
 
 struct Sum {
     vec3 ambient; // light that has arrived, before the plugin's `base`
@@ -26,14 +27,9 @@ void add_light(inout Sum sum, Surface s, Light light, uint traits) {
     }
 }
 
-// Mesa's software driver gives an invocation 65,535 turns of all its loops together, and then silently ends
-// each loop after one turn. The renderer bounds its own loops; this catches a plugin's.
+// The renderer bounds its own loops; this catches a plugin's.
 void report_cut_loops() {
-    uint turns = 0;
-    while (turns < frame.two) {
-        turns++;
-    }
-    if (turns < 2) {
+    if (loops_are_cut(frame.two)) {
         report.loops_were_cut = 1;
     }
 }

@@ -94,10 +94,7 @@ impl Slot {
         self.recorder.gpu().check_validation()?;
         self.lights.check_finished(&allowance)?;
         if self.report().loops_were_cut != 0 {
-            return Err(Error::new(
-                "the plugin's loops pass this software driver's limit of 65,535 turns for one point",
-            )
-            .with_help("look for a loop that never ends; or use shorter loops, or fewer lights"));
+            return Err(cut_loops());
         }
         Ok(Some(std::mem::take(&mut self.stats)))
     }
@@ -105,4 +102,9 @@ impl Slot {
     pub fn report(&self) -> blocks::Report {
         self.report.read(1)[0]
     }
+}
+
+pub fn cut_loops() -> Error {
+    Error::new("the plugin's loops pass this software driver's limit of 65,535 turns for one point")
+        .with_help("look for a loop that never ends; or use shorter loops, or fewer lights")
 }
