@@ -3,10 +3,12 @@
 mod bench;
 mod compare;
 mod diff;
+mod doctor;
 mod info;
 mod list;
 mod new;
 mod options;
+mod render;
 mod report;
 mod study;
 mod sweep;
@@ -42,6 +44,8 @@ struct Cli {
 enum Command {
     /// Open the window, which follows the scene's files as you save them (the default command)
     View(view::Args),
+    /// Draw one frame to a PNG or an EXR file; needs no display
+    Render(render::Args),
     /// Time the frames of a scene
     Bench(bench::Args),
     /// Time every combination of some settings, and write a report
@@ -60,6 +64,8 @@ enum Command {
     New(new::Args),
     /// Print the scene file's JSON Schema, for editors
     Schema,
+    /// Check the devices, the driver and the display, and say what to install
+    Doctor(doctor::Args),
 }
 
 impl Command {
@@ -71,6 +77,8 @@ impl Command {
             Self::Compare(args) => compare::run(args),
             Self::Report(args) => report::run(args),
             Self::Diff(args) => diff::run(args),
+            Self::Render(args) => render::run(args),
+            Self::Doctor(args) => doctor::run(args),
             Self::Info(args) => info::run(args),
             Self::List(args) => list::run(args),
             Self::New(args) => new::run(args),

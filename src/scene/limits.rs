@@ -2,6 +2,9 @@
 
 pub const MAX_LIGHTS: usize = 4_194_304;
 pub const MAX_TRIANGLES: usize = 50_000_000;
+/// The tables of one scene file. Models may bring more materials.
+pub const MAX_OBJECTS: usize = 1_048_576;
+pub const MAX_MATERIALS: usize = 262_144;
 pub const MAX_IMAGE_SIDE: u32 = 16_384;
 pub const MAX_SCENE_FILE_BYTES: u64 = 64 << 20;
 pub const MAX_PLUGIN_BYTES: u64 = 1 << 20;

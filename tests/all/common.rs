@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use shadelab::{Frame, Renderer, RendererOptions, Scene};
+
 /// The `shadelab` command, ready for arguments.
 pub fn shadelab() -> Command {
     Command::new(env!("CARGO_BIN_EXE_shadelab"))
@@ -86,4 +88,58 @@ impl Folder {
     pub fn run(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Outcome {
         Outcome::of(shadelab().current_dir(self.path()).args(args))
     }
+}
+
+/// A renderer whose calls fail on any message from the validation layers.
+pub fn renderer() -> Renderer {
+    let mut options = RendererOptions::default();
+    options.validate = true;
+    Renderer::new(&options).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Draws small scenes whose pixels can be worked out by hand. There is no global ambient light, and an
+/// orthographic camera at z = 5 has a pixel's centre at every multiple of 0.2 from -1 to 1.
+pub struct Stage {
+    renderer: Renderer,
+    /// Where the scenes' relative paths start.
+    pub folder: Folder,
+}
+
+pub struct Shot(Frame);
+
+impl Stage {
+    pub fn new() -> Self {
+        Self { renderer: renderer(), folder: Folder::new() }
+    }
+
+    /// `text` gives settings as dotted keys, such as `render.cull = 'back'`.
+    #[track_caller]
+    pub fn draw(&mut self, text: &str) -> Shot {
+        let text = format!(
+            "camera = {{ position = [0, 0, 5], ortho_height = 2.2 }}
+            render.size = [11, 11]\nrender.ambient = 0\nrender.viewer = 'infinite'\n{text}"
+        );
+        let frame =
+            Scene::from_toml(&text, self.folder.path()).and_then(|scene| self.renderer.render(&scene));
+        // The harness shows this only if the test fails.
+        println!("{text}\n");
+        Shot(frame.unwrap_or_else(|error| panic!("{error}")))
+    }
+}
+
+impl Shot {
+    /// The colour, from 0 to 1, at a point of the XY plane.
+    pub fn at(&self, x: f32, y: f32) -> [f32; 3] {
+        let [red, green, blue, _] =
+            self.0.pixel((5.0 + 5.0 * x).round() as u32, (5.0 - 5.0 * y).round() as u32);
+        [red, green, blue].map(|byte| f32::from(byte) / 255.0)
+    }
+}
+
+/// Allows for the rounding of a texel and of the pixel to 8 bits.
+#[track_caller]
+pub fn assert_color(found: [f32; 3], expected: [f32; 3]) {
+    let is_close =
+        found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() <= 1.5 / 255.0);
+    assert!(is_close, "found {found:?}, expected {expected:?}");
 }

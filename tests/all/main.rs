@@ -1,7 +1,10 @@
 //! The integration tests, as one binary so that they are linked once.
 
+mod command_line;
 mod common;
+mod equations;
 mod measure;
 mod report;
 mod screen;
+mod surfaces;
 mod viewer;

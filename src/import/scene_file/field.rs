@@ -283,6 +283,23 @@ impl<'a> Section<'a> {
         self.update(key, value, Field::named::<T>)
     }
 
+    /// Refuses a list or a table under `key` that has more than `most` entries.
+    pub fn limit(self, key: &'a str, most: usize) -> Result<()> {
+        let Some(field) = self.get(key) else { return Ok(()) };
+        let count = match &field.node.value {
+            Value::List(list) => list.len(),
+            Value::Table(table) => table.entries.len(),
+            _ => 0,
+        };
+        if count > most {
+            return Err(field.error(
+                format!("{count} {key} are too many: the limit is {most}"),
+                format!("use fewer {key}"),
+            ));
+        }
+        Ok(())
+    }
+
     /// The tables of a `[[key]]` list.
     pub fn list(self, key: &'a str) -> Result<Vec<Field<'a>>> {
         let Some(field) = self.get(key) else { return Ok(Vec::new()) };

@@ -26,6 +26,7 @@ pub use schema::schema;
 use super::cache::{Cache, LoadedModel};
 use super::suggest::choices;
 use super::{Overrides, Source, textures};
+use crate::scene::limits::{MAX_LIGHTS, MAX_MATERIALS, MAX_OBJECTS};
 use crate::scene::{Gamma, Image, Lighting, Scene};
 use crate::{Error, Result, plugin};
 
@@ -56,6 +57,9 @@ pub fn build(source: &Source, overrides: &Overrides, cache: &mut Cache) -> Resul
     // A newer file may well have keys that are unknown here; its version is the real cause.
     field("scene", &tree).table()?.read("version", check_version)?;
     let root = field("scene", &tree).section(keys::SCENE)?;
+    root.limit("objects", MAX_OBJECTS)?;
+    root.limit("materials", MAX_MATERIALS)?;
+    root.limit("lights", MAX_LIGHTS)?;
 
     let scene = Scene::empty(builtin_lighting(DEFAULT_LIGHTING)?);
     let (materials, object_names) = Default::default();

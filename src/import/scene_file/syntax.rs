@@ -14,19 +14,33 @@ use super::tree::{Form, Node, Place, Table, Value};
 use crate::{Error, Result};
 
 const DEEPEST_NESTING: usize = 16;
+/// These two keep the densest possible file under 2 GiB. A tree's size is counted in nodes of 40 bytes.
+const LARGEST_TREE: usize = 28 << 20;
 const MOST_TOKENS_IN_A_VALUE: usize = 1 << 24;
 
 /// With a `flag`, every value gets that place in lieu of its offset.
 pub fn parse(text: &str, flag: Option<Place>) -> Result<Node<'_>> {
     let (root, header, keys, open) = Default::default();
     let mut builder = Builder { text, flag, root, header, keys, open };
-    let (mut tokens, mut depth, mut fault) = (Vec::new(), 0, None);
+    let (mut tokens, mut depth, mut fault, mut size) = (Vec::new(), 0, None, 0);
     for token in Source::new(text).lex() {
         tokens.push(token);
         match token.kind() {
             TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => depth += 1,
             TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket => depth -= 1,
             _ => {}
+        }
+        size += match token.kind() {
+            TokenKind::LeftCurlyBracket => 3,
+            TokenKind::LeftSquareBracket | TokenKind::Equals => 2,
+            kind => usize::from(kind == TokenKind::Comma),
+        };
+        if size > LARGEST_TREE || tokens.len() > MOST_TOKENS_IN_A_VALUE {
+            let error = Error::new(
+                "the file has too many values: the limit is about 16 million, or 8 million in one list",
+            );
+            let help = "put geometry in a model file, and many lights in [[light_fields]] or a glTF";
+            return Err(error.at_offset(text, tokens[0].span().start()).with_help(help));
         }
         if token.kind() == TokenKind::Eof || (token.kind() == TokenKind::Newline && depth <= 0) {
             parse_document(
@@ -38,10 +52,6 @@ pub fn parse(text: &str, flag: Option<Place>) -> Result<Node<'_>> {
                 return Err(explain(&fault, text, tokens[0].span().start()));
             }
             tokens.clear();
-        } else if tokens.len() == MOST_TOKENS_IN_A_VALUE {
-            let error = Error::new(format!("one value is past the limit of {MOST_TOKENS_IN_A_VALUE} tokens"));
-            let help = "give each light or object a table of its own, or use [[light_fields]]";
-            return Err(error.at_offset(text, tokens[0].span().start()).with_help(help));
         }
     }
     Ok(Node { place: Place::Text(0), value: Value::Table(Box::new(builder.root)) })
