@@ -7,6 +7,8 @@ mod blocks;
 mod draws;
 mod features;
 mod frame;
+#[cfg(test)]
+mod layout_tests;
 mod lights;
 mod materials;
 mod meshes;

@@ -8,3 +8,4 @@ mod report;
 mod screen;
 mod surfaces;
 mod viewer;
+mod paths;

@@ -1,0 +1,275 @@
+//! A path changes the cost and never the picture: every path against brute force, on seeded awkward scenes.
+
+use std::cell::RefCell;
+use std::fmt::Write;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use shadelab::{Culling, Frame, Renderer, RendererOptions, Scene};
+
+use crate::common::Folder;
+
+const RATES: [&str; 4] = ["fragment", "vertex", "flat", "flat-vertex"];
+
+/// A floor and a wall of two triangles each, whose vertices are far off screen, and some smaller things.
+const ROOM: &str = r#"
+[materials.shiny]
+diffuse = [0.7, 0.6, 0.5]
+specular = 0.4
+shininess = 20
+
+[[objects]]
+shape = "plane"
+material = "shiny"
+position = [0, -1, 0]
+rotation = [-90, 0, 0]
+scale = 9
+
+[[objects]]
+shape = "plane"
+segments = 12
+material = "shiny"
+position = [0, 0, -3]
+scale = 5
+
+[[objects]]
+shape = "torus"
+segments = 20
+material = "shiny"
+rotation = [50, 0, 20]
+spin = [0, 30, 0]
+scale = [1.2, -1, 1]
+"#;
+
+/// One renderer for each place where lights can be culled.
+struct Judge {
+    on_cpu: Renderer,
+    on_device: Renderer,
+}
+
+impl Judge {
+    fn new() -> Self {
+        let renderer = |culling| {
+            let mut options = RendererOptions::default();
+            (options.validate, options.culling) = (true, culling);
+            Renderer::new(&options).unwrap()
+        };
+        Self { on_cpu: renderer(Culling::Cpu), on_device: renderer(Culling::Device) }
+    }
+
+    /// `render` holds lines for the `[render]` table, and `rest` all that follows it. Returns the picture.
+    fn paths_agree(&mut self, rate: &str, render: &str, rest: &str) -> Frame {
+        let scene = |path| {
+            let text = format!("[render]\nambient = 0\nshading = '{rate}'\npath = '{path}'\n{render}\n{rest}");
+            Scene::from_toml(&text, ".").unwrap_or_else(|error| panic!("{error}"))
+        };
+        let truth = self.on_cpu.render(&scene("forward")).unwrap();
+        for path in ["clustered", "deferred"].into_iter().filter(|&path| path != "deferred" || rate == "fragment") {
+            for (place, renderer) in [("CPU", &mut self.on_cpu), ("device", &mut self.on_device)] {
+                let frame = renderer.render(&scene(path)).unwrap();
+                assert_eq!(frame.stats().path, path);
+                // Lights are summed in another order, which can tip a channel's rounding.
+                assert!(largest_difference(&truth, &frame) <= 1, "{path} at {rate}, culled on the {place}:\n{render}");
+            }
+        }
+        truth
+    }
+}
+
+fn largest_difference(a: &Frame, b: &Frame) -> u8 {
+    a.pixels().as_flattened().iter().zip(b.pixels().as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+}
+
+/// How many pixels are neither black nor clipped, and so would show a lost light.
+fn telling_pixels(frame: &Frame) -> usize {
+    frame.pixels().iter().filter(|pixel| pixel[..3].iter().any(|channel| (8..250).contains(channel))).count()
+}
+
+/// Lines for `[render]`, and a camera: odd sizes, both lenses, inside and outside the lights.
+fn views() -> impl Strategy<Value = (String, String)> {
+    let position = [-3.0..3.0, -0.5..3.0, 1.5..6.0];
+    (20u32..45, 15u32..35, 0.0..20.0, position, any::<bool>()).prop_map(|(width, height, time, position, is_ortho)| {
+        let lens = if is_ortho { "ortho_height = 6" } else { "fov = 70" };
+        let render = format!("size = [{}, {}]\ntime = {time:.3}", 2 * width + 1, 2 * height + 1);
+        (render, format!("[camera]\nposition = {position:.3?}\n{lens}\n"))
+    })
+}
+
+/// Checks each rate on several seeded views of the room, under the lights that `lights` makes from a seed.
+fn agree_under(lights: impl Fn(u64) -> String) {
+    let judge = RefCell::new(Judge::new());
+    for (rate, seed) in RATES.into_iter().zip(1..) {
+        let cases = if rate == "fragment" { 5 } else { 2 };
+        let config = Config { cases, rng_seed: RngSeed::Fixed(seed), max_shrink_iters: 0, failure_persistence: None, ..Config::default() };
+        let telling = RefCell::new(0);
+        let outcome = TestRunner::new(config).run(&(views(), 0..1000u64), |((render, camera), seed)| {
+            let frame = judge.borrow_mut().paths_agree(rate, &render, &format!("{camera}{ROOM}{}", lights(seed)));
+            *telling.borrow_mut() += telling_pixels(&frame);
+            Ok(())
+        });
+        outcome.unwrap();
+        assert!(telling.into_inner() > 100, "the pictures at {rate} are too dark or bright to show a lost light");
+    }
+}
+
+fn field(count: usize, seed: u64, keys: &str) -> String {
+    let keys = keys.replace("; ", "\n");
+    let bounds = if keys.contains("min") { "" } else { "min = [-4, -1.5, -3.5]\nmax = [4, 3, 6]" };
+    format!("[[light_fields]]\ncount = {count}\nseed = {seed}\n{bounds}\n{keys}\n")
+}
+
+#[test]
+fn a_heap_of_thousands_of_lights_on_one_point() {
+    agree_under(|seed| field(3000, seed, "min = [0.5, 0.5, 0.5]; max = [0.5, 0.5, 0.5]; range = [2, 5]; intensity = 0.0008"));
+}
+
+#[test]
+fn ranges_a_thousand_to_one_apart_with_unbounded_lights_mixed_in() {
+    agree_under(|seed| {
+        let mut lights = String::from("[[lights]]\ntype = 'directional'\nintensity = 0.05\n");
+        // More than the uniform buffer holds.
+        for index in 0..70 {
+            writeln!(lights, "[[lights]]\ntype = 'point'\nposition = [{}, 4, 2]\nintensity = 0.001", index - 35).unwrap();
+        }
+        for (count, range, intensity) in [(1500, 0.03, 1.0), (600, 0.4, 0.5), (60, 2.0, 0.1), (9, 8.0, 0.03), (4, 30.0, 0.03)] {
+            lights += &field(count, seed, &format!("range = {range}; intensity = {intensity}; speed = 0.7"));
+        }
+        lights
+    });
+}
+
+#[test]
+fn lights_far_from_all_the_rest() {
+    agree_under(|seed| {
+        let far = |x| format!("[[lights]]\ntype = 'point'\nposition = [{x}, 0, 0]\nrange = 1.5\n");
+        let strays = if seed % 2 == 0 { far(1e6) } else { [1e6, -3e5, 4e4, 9e3].map(far).concat() };
+        strays + &field(400, seed, "range = 1.5; intensity = 0.2")
+    });
+}
+
+#[test]
+fn narrow_and_wide_spots_some_carried_by_the_camera() {
+    agree_under(|seed| {
+        let mut lights = String::new();
+        for index in 0..48 {
+            let [x, y, z] = [1.3, 2.9, 4.7].map(|rate: f64| (rate * (index + seed) as f64).sin());
+            let cutoff = [1, 4, 15, 45, 80, 90][index as usize % 6];
+            let parent = if index % 5 == 0 { "parent = 'camera'" } else { "" };
+            let keys = format!("position = [{}, {}, {z}]\ndirection = [{y}, {z}, -0.4]\ncutoff = {cutoff}\n{parent}", 3.0 * x, y + 1.0);
+            writeln!(lights, "[[lights]]\ntype = 'spot'\nrange = 6\nintensity = 0.12\nambient = 0.1\nexponent = {}\n{keys}", index % 2).unwrap();
+        }
+        lights + &field(200, seed, "range = 2.5; spots = 0.7; speed = 1; intensity = 0.1")
+    });
+}
+
+#[test]
+fn no_lights_leave_only_the_background() {
+    let mut judge = Judge::new();
+    for rate in RATES {
+        let frame = judge.paths_agree(rate, "size = [33, 17]\nbackground = [0, 0, 1]", ROOM);
+        assert!(frame.pixels().iter().all(|pixel| [[0, 0, 0, 255], [0, 0, 255, 255]].contains(pixel)));
+        judge.paths_agree(rate, "size = [1, 1]", &field(50, 1, "range = 1"));
+    }
+}
+
+#[test]
+fn every_material_feature_survives_the_g_buffer() {
+    let materials = [
+        "diffuse_map = 'builtin:bricks'; specular_map = 'builtin:bricks'; shininess_map = 'builtin:bricks'; shininess = 40",
+        "texture = 'builtin:bricks'; texture_mode = 'subtract'; separate_specular = true; specular = 1; shininess = 9",
+        "lighting = 'ward'; specular = 0.5; emission = 0.1; two_sided = true",
+        "lighting = 'toon'; params = { bands = 2 }",
+        "lighting = 'toon'; back = 'shiny'",
+        "lighting = 'ggx'; metallic = 0.7; roughness = 0.35",
+    ];
+    let mut scene = format!("[camera]\nposition = [0, 2, 7]\n[fog]\ncolor = 0.3\nnear = 4\nfar = 15\n{ROOM}");
+    for (index, keys) in materials.iter().enumerate() {
+        let (keys, x) = (keys.replace("; ", "\n"), 1.2 * index as f32 - 3.0);
+        writeln!(scene, "[materials.m{index}]\n{keys}\n[[objects]]\nshape = 'sphere'\nmaterial = 'm{index}'\nposition = [{x}, 0, 2]\nscale = 0.55").unwrap();
+    }
+    scene += "[[objects]]\nshape = 'cube'\nshading = 'vertex'\nposition = [-2, 1.5, 0]\nscale = 0.5\n";
+    scene += &field(150, 1, "range = 2.5; intensity = 0.15");
+    let mut judge = Judge::new();
+    assert!(telling_pixels(&judge.paths_agree("fragment", "size = [121, 71]", &scene)) > 4000);
+
+    // What cannot be deferred is drawn forward in the same frame.
+    let glass = "[materials.glass]\nopacity = 0.5\n[[objects]]\nshape = 'sphere'\nmaterial = 'glass'\nposition = [0, 1, 3.5]\n";
+    let room = format!("{ROOM}{glass}{}", field(150, 1, "range = 2.5; intensity = 0.15"));
+    for render in ["", "msaa = 4", "fill = 'hidden-line'"] {
+        assert!(telling_pixels(&judge.paths_agree("fragment", &format!("size = [61, 41]\n{render}"), &room)) > 100);
+    }
+}
+
+/// A wall that faces `count` lights on one point, whose sum at its middle is half the diffuse coefficient.
+fn wall_under(count: usize, path: &str) -> Scene {
+    let mut text = format!("lights = [{}]\n", format!("{{type='point',position=[0,0,1],range=1000,intensity={}}},", 0.5 / count as f64).repeat(count));
+    text += &format!("[render]\nsize = [3, 3]\nambient = 0\npath = '{path}'\n[camera]\nposition = [0, 0, 2]\n[[objects]]\nshape = 'plane'\n");
+    Scene::from_toml(&text, ".").unwrap()
+}
+
+#[test]
+fn a_list_past_the_drivers_loop_limit_is_right_or_refused() {
+    let Judge { on_cpu, on_device } = &mut Judge::new();
+    for (count, must_be_drawn) in [(60_000, true), (70_000, false)] {
+        for path in ["forward", "deferred"] {
+            let scene = wall_under(count, path);
+            for outcome in [on_cpu.render(&scene), on_device.render(&scene)] {
+                match outcome {
+                    // 0.5 x 0.8 x 255
+                    Ok(frame) => assert_eq!(frame.pixel(1, 1), [102, 102, 102, 255]),
+                    Err(error) => assert!(!must_be_drawn && error.message().contains("limit of"), "{error}"),
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_plugins_own_long_loops_are_right_or_refused() {
+    let folder = Folder::new();
+    let glsl = "Reflected shade(Surface s, vec3 l) {\n float sum = 0.0;\n for (int i = 0; i < int(s.shininess); i++) sum += 1.0;\n return Reflected(vec3(0.4 * sum / s.shininess), vec3(0));\n}";
+    folder.write("loops.glsl", glsl);
+    let mut judge = Judge::new();
+    for (turns, must_be_drawn) in [(1000, true), (131_000, false)] {
+        let text = format!("[render]\nsize = [3, 3]\nambient = 0\nlighting = 'loops.glsl'\n[materials.m]\nshininess = {turns}\n[[objects]]\nshape = 'plane'\nmaterial = 'm'\n[[lights]]\ntype = 'directional'");
+        match judge.on_cpu.render(&Scene::from_toml(&text, folder.path()).unwrap()) {
+            Ok(frame) => assert_eq!(frame.pixel(1, 1), [102, 102, 102, 255]),
+            Err(error) => assert!(!must_be_drawn && error.message().contains("loops"), "{error}"),
+        }
+    }
+}
+
+#[test]
+fn more_lights_than_one_loop_can_walk_are_all_found() {
+    // Light adds up, so the picture under all the fields is the sum of the brute-force pictures under each.
+    let fields = [1, 2, 3].map(|seed| field(50_000, seed, "range = 0.25; speed = 1; intensity = 0.1"));
+    let scene = |path: &str, fields: &str| {
+        let render = format!("[render]\nsize = [17, 11]\nambient = 0\ntime = 2\npath = '{path}'\n[camera]\nposition = [0, 1, 4]");
+        Scene::from_toml(&format!("{render}{ROOM}{fields}"), ".").unwrap()
+    };
+    let Judge { on_cpu, on_device } = &mut Judge::new();
+    let floats = |renderer: &mut Renderer, scene| renderer.render_unclamped(&scene).unwrap().floats().unwrap().to_vec();
+    let parts = fields.each_ref().map(|field| floats(on_cpu, scene("forward", field)));
+    for renderer in [on_cpu, on_device] {
+        let whole = floats(renderer, scene("auto", &fields.concat()));
+        assert!(whole.iter().filter(|pixel| pixel[0] > 0.05).count() > 50);
+        for (index, pixel) in whole.iter().enumerate() {
+            let sum: f32 = parts.iter().map(|part| part[index][0]).sum();
+            assert!((pixel[0] - sum).abs() < 1e-3, "pixel {index}: {} for {sum}", pixel[0]);
+        }
+    }
+}
+
+#[test]
+fn auto_reports_its_choice_and_deferred_refuses_the_coarser_rates() {
+    let mut judge = Judge::new();
+    let mut draw = |keys: &str, lights| {
+        let text = format!("[render]\nsize = [8, 8]\n{keys}\n{ROOM}{}", field(lights, 1, "range = 1"));
+        judge.on_cpu.render(&Scene::from_toml(&text, ".").unwrap()).map(|frame| frame.stats().path)
+    };
+    assert_eq!(draw("", 2), Ok("forward"));
+    assert_eq!(draw("", 500), Ok("deferred"));
+    assert_eq!(draw("shading = 'vertex'", 500), Ok("clustered"));
+    let refusal = draw("shading = 'vertex'\npath = 'deferred'", 500).unwrap_err();
+    assert!(refusal.message().contains("per fragment"), "{refusal}");
+}
