@@ -39,20 +39,31 @@ fn bench_hall(
 }
 
 fn by_light_count() -> Vec<Vec<(&'static str, String)>> {
-    let cases = |rate: &'static str| LIGHT_COUNTS.map(|count| vec![("shading", rate.to_owned()), ("lights", count.to_string())]);
+    let cases = |rate: &'static str| {
+        LIGHT_COUNTS.map(|count| vec![("shading", rate.to_owned()), ("lights", count.to_string())])
+    };
     ["fragment", "vertex"].into_iter().flat_map(cases).collect()
 }
 
 fn frames(criterion: &mut Criterion) {
     bench_hall(criterion, "frame", Culling::Auto, &by_light_count(), |stats| stats.frame_ms);
-    let paths = ["forward", "clustered", "deferred"].map(|path| vec![("path", path.to_owned()), ("lights", "256".to_owned())]);
+    let paths = ["forward", "clustered", "deferred"]
+        .map(|path| vec![("path", path.to_owned()), ("lights", "256".to_owned())]);
     bench_hall(criterion, "frame by path", Culling::Auto, &paths, |stats| stats.frame_ms);
 }
 
 fn culling(criterion: &mut Criterion) {
-    let culling_ms = |stats: &FrameStats| stats.passes.iter().filter(|(name, _)| name.ends_with("lights")).map(|(_, ms)| ms).sum();
+    let culling_ms = |stats: &FrameStats| {
+        stats.passes.iter().filter(|(name, _)| name.ends_with("lights")).map(|(_, ms)| ms).sum()
+    };
     bench_hall(criterion, "culling on the CPU", Culling::Cpu, &by_light_count(), culling_ms);
-    bench_hall(criterion, "culling on the device", Culling::Device, &by_light_count()[..LIGHT_COUNTS.len()], culling_ms);
+    bench_hall(
+        criterion,
+        "culling on the device",
+        Culling::Device,
+        &by_light_count()[..LIGHT_COUNTS.len()],
+        culling_ms,
+    );
 }
 
 criterion_group!(benches, frames, culling);

@@ -25,6 +25,11 @@ layout(set = 0, binding = 8) buffer Report {
     uint counts[6]; // vertices lit, lights tested, lights reaching: each as a low and a high word
 } report;
 
+// Where a branch or a loop depends on uniforms alone, Mesa's software driver may compile the whole shader
+// again for every draw, with their values built in. So a uniform that may decide a branch has this added: a
+// zero that each `main` takes from something that differs between invocations. It costs a GPU one addition.
+float hidden_zero = 0.0;
+
 // A zero vector stays zero, where normalize() would give NaN.
 vec3 unit(vec3 v) {
     return v * inversesqrt(max(dot(v, v), 1e-36));
@@ -35,5 +40,5 @@ float eye_depth(vec3 position) {
 }
 
 vec3 direction_to_eye(vec3 position) {
-    return frame.viewer_is_infinite != 0 ? frame.camera_back : unit(frame.eye - position);
+    return mix(unit(frame.eye - position), frame.camera_back, bvec3(frame.viewer_is_infinite != 0));
 }

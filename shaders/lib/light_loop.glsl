@@ -29,7 +29,7 @@ void add_light(inout Sum sum, Surface s, Light light, uint traits) {
 
 // The renderer bounds its own loops; this catches a plugin's.
 void report_cut_loops() {
-    if (loops_are_cut(frame.two)) {
+    if (loops_are_cut(frame.two + uint(hidden_zero))) {
         report.loops_were_cut = 1;
     }
 }
@@ -37,22 +37,23 @@ void report_cut_loops() {
 // Invocations run in groups, and a group loops for as long as any member does. So one whose result will be
 // thrown away passes `wanted = false`, and walks no list.
 Sum sum_lights(Surface s, bool wanted) {
-    Sum sum = Sum(frame.ambient, vec3(0), vec3(0), 0.0, 0.0);
+    Sum sum = Sum(frame.ambient + hidden_zero, vec3(0), vec3(0), 0.0, 0.0);
+    int walks = int(wanted) + int(hidden_zero);
     if (HAS_UNIFORM_LIGHTS) {
-        uint count = wanted ? lights.uniform_count : 0;
-        for (uint i = 0; i < count; i++) {
+        int count = walks * int(lights.uniform_count);
+        for (int i = 0; i < count; i++) {
             add_light(sum, s, lights.uniforms[i], UNIFORM_TRAITS);
         }
     }
     if (HAS_UNCULLED_LIGHTS) {
-        int count = wanted ? int(lights.unculled_count) : 0;
+        int count = walks * int(lights.unculled_count);
         for (int i = 0; i < count; i++) {
             add_light(sum, s, stored_light(i), STORED_TRAITS);
         }
     }
     for (uint grid = 0; grid < GRID_COUNT; grid++) {
         ivec2 list = list_at(lights.grids[grid], s.position);
-        int end = wanted ? list.x + list.y : 0;
+        int end = list.x + walks * list.y;
         for (int i = list.x; i < end; i++) {
             add_light(sum, s, stored_light(int(texelFetch(light_lists, i).x)), STORED_TRAITS);
         }

@@ -39,7 +39,7 @@ Tints tints_at(vec4 uvs) {
 }
 
 float alpha_at(vec4 uvs, float vertex_alpha) {
-    float alpha = material.opacity * read_map(opacity_map, OPACITY_MAP, uvs).a;
+    float alpha = (material.opacity + hidden_zero) * read_map(opacity_map, OPACITY_MAP, uvs).a;
     return (VERTEX_COLOR & COLOR_MULTIPLIES) != 0 ? alpha * vertex_alpha : alpha;
 }
 
@@ -76,7 +76,7 @@ Point point_at(vec3 position, vec3 normal, vec3 tangent, vec4 uvs, vec3 color) {
     }
     if (has_map(SHININESS_MAP)) {
         point.shininess *= read_map(shininess_map, SHININESS_MAP, uvs).r;
-        if (material.roughness_follows_shininess != 0.0) {
+        if (material.roughness_follows_shininess != hidden_zero) {
             point.roughness = sqrt(sqrt(2.0 / (point.shininess + 2.0)));
         }
     }

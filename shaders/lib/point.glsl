@@ -23,8 +23,9 @@ struct Tints {
 };
 
 Point plain_point(Material material, vec3 position, vec3 normal) {
-    return Point(position, normal, vec3(0), vec2(0), material.ambient, material.diffuse, material.specular,
-                 material.emission, material.shininess, material.roughness, material.metallic);
+    float z = hidden_zero; // a plugin may branch on any of these
+    return Point(position, normal, vec3(0), vec2(0), material.ambient + z, material.diffuse + z, material.specular + z,
+                 material.emission, material.shininess + z, material.roughness + z, material.metallic + z);
 }
 
 Point tinted(Point point, Tints tints) {

@@ -22,7 +22,7 @@ vec3 clamped(vec3 color) {
 
 // Adds the terms up in `diffuse` and clamps them. A separate specular term is clamped apart.
 Terms summed(Terms terms, Material material) {
-    bool apart = SEPARATE_SPECULAR && material.separate_specular != 0.0;
+    bool apart = SEPARATE_SPECULAR && material.separate_specular != hidden_zero;
     vec3 primary = terms.emission + terms.diffuse + (apart ? vec3(0) : terms.specular);
     return Terms(clamped(primary), apart ? clamped(terms.specular) : vec3(0), vec3(0));
 }
@@ -55,7 +55,7 @@ vec3 color_of(Terms terms, Material material, vec4 texel, vec3 position) {
         return SHOWS_HEAT ? heat(terms.diffuse.x) : SHOW == SHOW_UVS ? fract(terms.diffuse) : terms.diffuse;
     }
     terms = summed(terms, material);
-    vec3 color = has_map(TEXTURE) ? textured(terms.diffuse, texel, material.texture_mode) : terms.diffuse;
+    vec3 color = has_map(TEXTURE) ? textured(terms.diffuse, texel, material.texture_mode + hidden_zero) : terms.diffuse;
     if (has_map(TEXTURE) || SEPARATE_SPECULAR) {
         color = clamped(color + terms.specular);
     }

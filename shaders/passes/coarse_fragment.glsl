@@ -13,6 +13,7 @@ layout(location = 4) in vec4 uvs;
 layout(location = 0) out vec4 target;
 
 void main() {
+    hidden_zero = float(gl_FragCoord.x < 0.0);
     Tints tints = tints_at(uvs);
     float alpha = alpha_at(uvs, position_and_alpha.w);
     if (IS_CUT_OUT && alpha < material.alpha_cutoff) {

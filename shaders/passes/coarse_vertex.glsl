@@ -17,7 +17,7 @@ layout(location = 3) out vec4 position_and_alpha;
 layout(location = 4) out vec4 uvs;
 
 vec4 param_slot(int index) {
-    return params[index];
+    return params[index] + hidden_zero;
 }
 
 void count_vertex(uvec3 amounts) {
@@ -28,6 +28,7 @@ void count_vertex(uvec3 amounts) {
 }
 
 void main() {
+    hidden_zero = float(gl_VertexIndex < 0);
     vec3 position = world_position(mesh_position);
     gl_Position = frame.clip_from_world * vec4(position, 1);
     if (HAS_FOG || IS_CUT_OUT || IS_BLENDED) position_and_alpha = vec4(position, mesh_color.a);

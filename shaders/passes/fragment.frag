@@ -10,10 +10,11 @@
 layout(location = 0) out vec4 target;
 
 vec4 param_slot(int index) {
-    return params[index];
+    return params[index] + hidden_zero;
 }
 
 void main() {
+    hidden_zero = float(gl_FragCoord.x < 0.0);
     Fragment fragment = this_fragment();
     Terms terms = light_point(fragment.point, !gl_HelperInvocation);
     target = pixel(color_of(terms, material, fragment.texel, position), fragment.alpha);

@@ -8,6 +8,7 @@
 layout(location = 0) out uvec4 targets[5];
 
 void main() {
+    hidden_zero = float(gl_FragCoord.x < 0.0);
     Fragment fragment = this_fragment();
     Packed stored = pack_point(fragment.point, fragment.texel, draw.material);
     targets = uvec4[](stored.place, stored.facing, stored.mapping, stored.matte, stored.gloss);

@@ -9,6 +9,7 @@ layout(location = 0) out uvec4 place;
 layout(location = 1) out uvec4 facing;
 
 void main() {
+    hidden_zero = float(gl_FragCoord.x < 0.0);
     Fragment fragment = this_fragment();
     Packed stored = pack_point(fragment.point, fragment.texel, draw.material);
     place = stored.place;

@@ -29,6 +29,11 @@ layout(push_constant) uniform Listing {
     float margin; // covers rounding, so that a cell's edge never loses a light
 } listing;
 
+// The zero added here varies between invocations, for the reason given at `hidden_zero` in frame.glsl.
+uint this_step() {
+    return listing.step + (gl_GlobalInvocationID.x >> 31);
+}
+
 const uint REFUSED = 0xffffffffu;
 
 // Whether a spot's cone may touch a ball at `offset` from its apex.
@@ -41,7 +46,7 @@ bool cone_touches(vec4 aim, vec3 offset, float radius) {
 }
 
 void add_to(int cell, int light) {
-    if (listing.step == COUNT) {
+    if (this_step() == COUNT) {
         atomicAdd(cells[cell].y, 1);
     } else if (cells[cell].x != REFUSED) {
         lists[cells[cell].x + atomicAdd(cells[cell].y, 1)] = light;
@@ -82,7 +87,7 @@ void allot(int cell) {
 
 void main() {
     int index = invocation();
-    if (listing.step == ALLOT) {
+    if (this_step() == ALLOT) {
         if (index < listing.grid.size.x * listing.grid.size.y * listing.grid.size.z) {
             allot(listing.grid.first + index);
         }

@@ -11,7 +11,7 @@ layout(location = 0) out vec4 target;
 void main() {
     ivec2 at = ivec2(gl_FragCoord.xy);
     vec3 color = texelFetch(linear_picture, at, 0).rgb;
-    float scale = metering.is_metered != 0 ? meter.whole.x : frame.exposure;
+    float scale = mix(frame.exposure, meter.whole.x, metering.is_metered != 0);
     color = ENCODE ? encoded(color, scale) : SHOWS_DATA ? color : color * scale;
     target = vec4(SHOWS_HEAT ? with_legend(color, at, textureSize(linear_picture, 0)) : color, 1);
 }

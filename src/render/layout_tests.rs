@@ -23,10 +23,13 @@ fn names(module: &Module) -> HashMap<u32, &str> {
 fn structs(module: &Module) -> Vec<(String, BTreeMap<String, usize>)> {
     let member = |operands: &[Operand]| (operands[0].unwrap_id_ref(), operands[1].unwrap_literal_bit32());
     let fields = module.debug_names.iter().filter(|name| name.class.opcode == Op::MemberName);
-    let fields: HashMap<_, _> = fields.map(|name| (member(&name.operands), name.operands[2].unwrap_literal_string())).collect();
+    let fields: HashMap<_, _> =
+        fields.map(|name| (member(&name.operands), name.operands[2].unwrap_literal_string())).collect();
     let mut structs: BTreeMap<u32, BTreeMap<String, usize>> = BTreeMap::new();
     for note in &module.annotations {
-        if let [_, _, Operand::Decoration(Decoration::Offset), Operand::LiteralBit32(offset)] = note.operands[..] {
+        if let [_, _, Operand::Decoration(Decoration::Offset), Operand::LiteralBit32(offset)] =
+            note.operands[..]
+        {
             let member = member(&note.operands);
             structs.entry(member.0).or_default().insert(fields[&member].to_owned(), offset as usize);
         }
@@ -58,8 +61,16 @@ fn every_block_has_the_offsets_that_the_shaders_read() {
     for module in &modules {
         let names = names(module);
         for note in &module.annotations {
-            let [Operand::IdRef(array), Operand::Decoration(Decoration::ArrayStride), Operand::LiteralBit32(stride)] = note.operands[..] else { continue };
-            let declaration = module.types_global_values.iter().find(|declared| declared.result_id == Some(array)).unwrap();
+            let [
+                Operand::IdRef(array),
+                Operand::Decoration(Decoration::ArrayStride),
+                Operand::LiteralBit32(stride),
+            ] = note.operands[..]
+            else {
+                continue;
+            };
+            let declaration =
+                module.types_global_values.iter().find(|declared| declared.result_id == Some(array)).unwrap();
             let element = names.get(&declaration.operands[0].unwrap_id_ref());
             if let Some((name, size, _)) = LAYOUTS.iter().find(|(name, ..)| Some(name) == element) {
                 assert_eq!(stride as usize, *size, "{name}");

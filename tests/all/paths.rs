@@ -60,16 +60,22 @@ impl Judge {
     /// `render` holds lines for the `[render]` table, and `rest` all that follows it. Returns the picture.
     fn paths_agree(&mut self, rate: &str, render: &str, rest: &str) -> Frame {
         let scene = |path| {
-            let text = format!("[render]\nambient = 0\nshading = '{rate}'\npath = '{path}'\n{render}\n{rest}");
+            let text =
+                format!("[render]\nambient = 0\nshading = '{rate}'\npath = '{path}'\n{render}\n{rest}");
             Scene::from_toml(&text, ".").unwrap_or_else(|error| panic!("{error}"))
         };
         let truth = self.on_cpu.render(&scene("forward")).unwrap();
-        for path in ["clustered", "deferred"].into_iter().filter(|&path| path != "deferred" || rate == "fragment") {
+        for path in
+            ["clustered", "deferred"].into_iter().filter(|&path| path != "deferred" || rate == "fragment")
+        {
             for (place, renderer) in [("CPU", &mut self.on_cpu), ("device", &mut self.on_device)] {
                 let frame = renderer.render(&scene(path)).unwrap();
                 assert_eq!(frame.stats().path, path);
                 // Lights are summed in another order, which can tip a channel's rounding.
-                assert!(largest_difference(&truth, &frame) <= 1, "{path} at {rate}, culled on the {place}:\n{render}");
+                assert!(
+                    largest_difference(&truth, &frame) <= 1,
+                    "{path} at {rate}, culled on the {place}:\n{render}"
+                );
             }
         }
         truth
@@ -77,7 +83,13 @@ impl Judge {
 }
 
 fn largest_difference(a: &Frame, b: &Frame) -> u8 {
-    a.pixels().as_flattened().iter().zip(b.pixels().as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+    a.pixels()
+        .as_flattened()
+        .iter()
+        .zip(b.pixels().as_flattened())
+        .map(|(a, b)| a.abs_diff(*b))
+        .max()
+        .unwrap()
 }
 
 /// How many pixels are neither black nor clipped, and so would show a lost light.
@@ -88,11 +100,13 @@ fn telling_pixels(frame: &Frame) -> usize {
 /// Lines for `[render]`, and a camera: odd sizes, both lenses, inside and outside the lights.
 fn views() -> impl Strategy<Value = (String, String)> {
     let position = [-3.0..3.0, -0.5..3.0, 1.5..6.0];
-    (20u32..45, 15u32..35, 0.0..20.0, position, any::<bool>()).prop_map(|(width, height, time, position, is_ortho)| {
-        let lens = if is_ortho { "ortho_height = 6" } else { "fov = 70" };
-        let render = format!("size = [{}, {}]\ntime = {time:.3}", 2 * width + 1, 2 * height + 1);
-        (render, format!("[camera]\nposition = {position:.3?}\n{lens}\n"))
-    })
+    (20u32..45, 15u32..35, 0.0..20.0, position, any::<bool>()).prop_map(
+        |(width, height, time, position, is_ortho)| {
+            let lens = if is_ortho { "ortho_height = 6" } else { "fov = 70" };
+            let render = format!("size = [{}, {}]\ntime = {time:.3}", 2 * width + 1, 2 * height + 1);
+            (render, format!("[camera]\nposition = {position:.3?}\n{lens}\n"))
+        },
+    )
 }
 
 /// Checks each rate on several seeded views of the room, under the lights that `lights` makes from a seed.
@@ -100,15 +114,25 @@ fn agree_under(lights: impl Fn(u64) -> String) {
     let judge = RefCell::new(Judge::new());
     for (rate, seed) in RATES.into_iter().zip(1..) {
         let cases = if rate == "fragment" { 5 } else { 2 };
-        let config = Config { cases, rng_seed: RngSeed::Fixed(seed), max_shrink_iters: 0, failure_persistence: None, ..Config::default() };
+        let config = Config {
+            cases,
+            rng_seed: RngSeed::Fixed(seed),
+            max_shrink_iters: 0,
+            failure_persistence: None,
+            ..Config::default()
+        };
         let telling = RefCell::new(0);
         let outcome = TestRunner::new(config).run(&(views(), 0..1000u64), |((render, camera), seed)| {
-            let frame = judge.borrow_mut().paths_agree(rate, &render, &format!("{camera}{ROOM}{}", lights(seed)));
+            let frame =
+                judge.borrow_mut().paths_agree(rate, &render, &format!("{camera}{ROOM}{}", lights(seed)));
             *telling.borrow_mut() += telling_pixels(&frame);
             Ok(())
         });
         outcome.unwrap();
-        assert!(telling.into_inner() > 100, "the pictures at {rate} are too dark or bright to show a lost light");
+        assert!(
+            telling.into_inner() > 100,
+            "the pictures at {rate} are too dark or bright to show a lost light"
+        );
     }
 }
 
@@ -120,7 +144,9 @@ fn field(count: usize, seed: u64, keys: &str) -> String {
 
 #[test]
 fn a_heap_of_thousands_of_lights_on_one_point() {
-    agree_under(|seed| field(3000, seed, "min = [0.5, 0.5, 0.5]; max = [0.5, 0.5, 0.5]; range = [2, 5]; intensity = 0.0008"));
+    agree_under(|seed| {
+        field(3000, seed, "min = [0.5, 0.5, 0.5]; max = [0.5, 0.5, 0.5]; range = [2, 5]; intensity = 0.0008")
+    });
 }
 
 #[test]
@@ -129,9 +155,16 @@ fn ranges_a_thousand_to_one_apart_with_unbounded_lights_mixed_in() {
         let mut lights = String::from("[[lights]]\ntype = 'directional'\nintensity = 0.05\n");
         // More than the uniform buffer holds.
         for index in 0..70 {
-            writeln!(lights, "[[lights]]\ntype = 'point'\nposition = [{}, 4, 2]\nintensity = 0.001", index - 35).unwrap();
+            writeln!(
+                lights,
+                "[[lights]]\ntype = 'point'\nposition = [{}, 4, 2]\nintensity = 0.001",
+                index - 35
+            )
+            .unwrap();
         }
-        for (count, range, intensity) in [(1500, 0.03, 1.0), (600, 0.4, 0.5), (60, 2.0, 0.1), (9, 8.0, 0.03), (4, 30.0, 0.03)] {
+        for (count, range, intensity) in
+            [(1500, 0.03, 1.0), (600, 0.4, 0.5), (60, 2.0, 0.1), (9, 8.0, 0.03), (4, 30.0, 0.03)]
+        {
             lights += &field(count, seed, &format!("range = {range}; intensity = {intensity}; speed = 0.7"));
         }
         lights
@@ -155,7 +188,11 @@ fn narrow_and_wide_spots_some_carried_by_the_camera() {
             let [x, y, z] = [1.3, 2.9, 4.7].map(|rate: f64| (rate * (index + seed) as f64).sin());
             let cutoff = [1, 4, 15, 45, 80, 90][index as usize % 6];
             let parent = if index % 5 == 0 { "parent = 'camera'" } else { "" };
-            let keys = format!("position = [{}, {}, {z}]\ndirection = [{y}, {z}, -0.4]\ncutoff = {cutoff}\n{parent}", 3.0 * x, y + 1.0);
+            let keys = format!(
+                "position = [{}, {}, {z}]\ndirection = [{y}, {z}, -0.4]\ncutoff = {cutoff}\n{parent}",
+                3.0 * x,
+                y + 1.0
+            );
             writeln!(lights, "[[lights]]\ntype = 'spot'\nrange = 6\nintensity = 0.12\nambient = 0.1\nexponent = {}\n{keys}", index % 2).unwrap();
         }
         lights + &field(200, seed, "range = 2.5; spots = 0.7; speed = 1; intensity = 0.1")
@@ -196,14 +233,23 @@ fn every_material_feature_survives_the_g_buffer() {
     let glass = "[materials.glass]\nopacity = 0.5\n[[objects]]\nshape = 'sphere'\nmaterial = 'glass'\nposition = [0, 1, 3.5]\n";
     let room = format!("{ROOM}{glass}{}", field(150, 1, "range = 2.5; intensity = 0.15"));
     for render in ["", "msaa = 4", "fill = 'hidden-line'"] {
-        assert!(telling_pixels(&judge.paths_agree("fragment", &format!("size = [61, 41]\n{render}"), &room)) > 100);
+        assert!(
+            telling_pixels(&judge.paths_agree("fragment", &format!("size = [61, 41]\n{render}"), &room))
+                > 100
+        );
     }
 }
 
 /// A wall that faces `count` lights on one point, whose sum at its middle is half the diffuse coefficient.
 fn wall_under(count: usize, path: &str) -> Scene {
-    let mut text = format!("lights = [{}]\n", format!("{{type='point',position=[0,0,1],range=1000,intensity={}}},", 0.5 / count as f64).repeat(count));
-    text += &format!("[render]\nsize = [3, 3]\nambient = 0\npath = '{path}'\n[camera]\nposition = [0, 0, 2]\n[[objects]]\nshape = 'plane'\n");
+    let mut text = format!(
+        "lights = [{}]\n",
+        format!("{{type='point',position=[0,0,1],range=1000,intensity={}}},", 0.5 / count as f64)
+            .repeat(count)
+    );
+    text += &format!(
+        "[render]\nsize = [3, 3]\nambient = 0\npath = '{path}'\n[camera]\nposition = [0, 0, 2]\n[[objects]]\nshape = 'plane'\n"
+    );
     Scene::from_toml(&text, ".").unwrap()
 }
 
@@ -231,7 +277,9 @@ fn a_plugins_own_long_loops_are_right_or_refused() {
     folder.write("loops.glsl", glsl);
     let mut judge = Judge::new();
     for (turns, must_be_drawn) in [(1000, true), (131_000, false)] {
-        let text = format!("[render]\nsize = [3, 3]\nambient = 0\nlighting = 'loops.glsl'\n[materials.m]\nshininess = {turns}\n[[objects]]\nshape = 'plane'\nmaterial = 'm'\n[[lights]]\ntype = 'directional'");
+        let text = format!(
+            "[render]\nsize = [3, 3]\nambient = 0\nlighting = 'loops.glsl'\n[materials.m]\nshininess = {turns}\n[[objects]]\nshape = 'plane'\nmaterial = 'm'\n[[lights]]\ntype = 'directional'"
+        );
         match judge.on_cpu.render(&Scene::from_toml(&text, folder.path()).unwrap()) {
             Ok(frame) => assert_eq!(frame.pixel(1, 1), [102, 102, 102, 255]),
             Err(error) => assert!(!must_be_drawn && error.message().contains("loops"), "{error}"),
@@ -244,11 +292,15 @@ fn more_lights_than_one_loop_can_walk_are_all_found() {
     // Light adds up, so the picture under all the fields is the sum of the brute-force pictures under each.
     let fields = [1, 2, 3].map(|seed| field(50_000, seed, "range = 0.25; speed = 1; intensity = 0.1"));
     let scene = |path: &str, fields: &str| {
-        let render = format!("[render]\nsize = [17, 11]\nambient = 0\ntime = 2\npath = '{path}'\n[camera]\nposition = [0, 1, 4]");
+        let render = format!(
+            "[render]\nsize = [17, 11]\nambient = 0\ntime = 2\npath = '{path}'\n[camera]\nposition = [0, 1, 4]"
+        );
         Scene::from_toml(&format!("{render}{ROOM}{fields}"), ".").unwrap()
     };
     let Judge { on_cpu, on_device } = &mut Judge::new();
-    let floats = |renderer: &mut Renderer, scene| renderer.render_unclamped(&scene).unwrap().floats().unwrap().to_vec();
+    let floats = |renderer: &mut Renderer, scene| {
+        renderer.render_unclamped(&scene).unwrap().floats().unwrap().to_vec()
+    };
     let parts = fields.each_ref().map(|field| floats(on_cpu, scene("forward", field)));
     for renderer in [on_cpu, on_device] {
         let whole = floats(renderer, scene("auto", &fields.concat()));
