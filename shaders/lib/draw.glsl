@@ -7,4 +7,5 @@ layout(push_constant) uniform Draw {
     float back_sign;
     float handedness; // -1 under a mirroring transform
     uint material;
+    uint item; // for passes that draw a thing several times: which time this is
 } draw;

@@ -49,16 +49,18 @@ vec3 marked(vec3 color) {
     return vec3(0.6 * clamp(luminance(exposed), 0.0, 1.0));
 }
 
+vec3 unfogged_color_of(Terms terms, Material material, vec4 texel) {
+    terms = summed(terms, material);
+    vec3 color = has_map(TEXTURE) ? textured(terms.diffuse, texel, material.texture_mode + hidden_zero) : terms.diffuse;
+    return has_map(TEXTURE) || SEPARATE_SPECULAR ? clamped(color + terms.specular) : color;
+}
+
 // The colour of a point, before exposure and gamma.
 vec3 color_of(Terms terms, Material material, vec4 texel, vec3 position) {
     if (SHOWS_DATA) {
         return SHOWS_HEAT ? heat(terms.diffuse.x) : SHOW == SHOW_UVS ? fract(terms.diffuse) : terms.diffuse;
     }
-    terms = summed(terms, material);
-    vec3 color = has_map(TEXTURE) ? textured(terms.diffuse, texel, material.texture_mode + hidden_zero) : terms.diffuse;
-    if (has_map(TEXTURE) || SEPARATE_SPECULAR) {
-        color = clamped(color + terms.specular);
-    }
+    vec3 color = unfogged_color_of(terms, material, texel);
     if (SHOW == SHOW_NAN || SHOW == SHOW_CLIPPED) {
         return marked(color);
     }

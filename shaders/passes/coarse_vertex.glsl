@@ -1,14 +1,9 @@
 // The coarser rates, first half: run the light loop for a vertex. LIT is how its result crosses the triangle.
 #include "../lib/features.glsl"
 #include "../lib/frame.glsl"
-#include "../lib/mesh_input.glsl"
-#include "../lib/maps.glsl"
+#include "../lib/vertex_input.glsl"
 #include "../lib/terms.glsl"
 #include "../lib/lit.glsl"
-
-// For `flat`, each triangle starts with a vertex of its own, which stands for the triangle's centroid.
-layout(location = 6) in vec4 centroid_position; // w is 0 for the other vertices, which need no light
-layout(location = 7) in vec4 centroid_uvs;
 
 layout(location = 0) LIT out vec3 diffuse;
 layout(location = 1) LIT out vec3 specular;
@@ -35,10 +30,7 @@ void main() {
     if (MAPS != 0) uvs = both_uvs();
 
     bool is_lit = !LIT_AT_CENTROIDS || centroid_position.w != 0.0;
-    Point point = point_at(LIT_AT_CENTROIDS ? world_position(centroid_position.xyz) : position,
-                           world_normal() * draw.front_sign, world_tangent().xyz,
-                           LIT_AT_CENTROIDS ? centroid_uvs : both_uvs(), mesh_color.rgb);
-    Terms terms = light_point(point, is_lit);
+    Terms terms = light_point(this_vertex(), is_lit);
     if (SHOW == SHOW_LIGHT_COUNTS) {
         count_vertex(is_lit ? uvec3(terms.diffuse) : uvec3(0));
         terms.diffuse = vec3(0);

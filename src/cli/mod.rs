@@ -8,6 +8,7 @@ mod info;
 mod list;
 mod new;
 mod options;
+mod probe;
 mod render;
 mod report;
 mod study;
@@ -56,6 +57,8 @@ enum Command {
     Report(report::Args),
     /// Measure how far apart two images are
     Diff(diff::Args),
+    /// Explain one pixel, term by term
+    Probe(probe::Args),
     /// Say what a scene or a model holds; needs no GPU
     Info(info::Args),
     /// List the built-in scenes, plugins, presets, textures and debug views
@@ -79,6 +82,7 @@ impl Command {
             Self::Diff(args) => diff::run(args),
             Self::Render(args) => render::run(args),
             Self::Doctor(args) => doctor::run(args),
+            Self::Probe(args) => probe::run(args),
             Self::Info(args) => info::run(args),
             Self::List(args) => list::run(args),
             Self::New(args) => new::run(args),

@@ -4,7 +4,7 @@
 //! compiled SPIR-V. A `Vec3` is followed by a scalar, since GLSL aligns it to 16 bytes.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, IVec3, Mat4, Vec3, Vec4};
+use glam::{Affine3A, IVec3, Mat4, Vec2, Vec3, Vec4};
 
 use super::features::MAP_COUNT;
 use crate::scene::limits::MAX_PARAMS;
@@ -123,6 +123,8 @@ blocks! {
         pub back_sign: f32,
         pub handedness: f32,
         pub material: u32,
+        pub item: u32,
+        pub _padding: [u32; 3],
     }
 
     pub struct Metering {
@@ -160,6 +162,106 @@ blocks! {
         pub grid_number: u32,
         pub longest_allowed: u32,
         pub margin: f32,
+    }
+
+    pub struct Point {
+        pub position: Vec3,
+        pub _padding_1: u32,
+        pub normal: Vec3,
+        pub _padding_2: u32,
+        pub tangent: Vec3,
+        pub _padding_3: u32,
+        pub uv: Vec2,
+        pub _padding_4: [u32; 2],
+        pub ambient: Vec3,
+        pub _padding_5: u32,
+        pub diffuse: Vec3,
+        pub _padding_6: u32,
+        pub specular: Vec3,
+        pub _padding_7: u32,
+        pub emission: Vec3,
+        pub shininess: f32,
+        pub roughness: f32,
+        pub metallic: f32,
+        pub _padding_8: [u32; 2],
+    }
+
+    pub struct Tints {
+        pub diffuse: Vec3,
+        pub _padding_1: u32,
+        pub specular: Vec3,
+        pub _padding_2: u32,
+        pub emission: Vec3,
+        pub _padding_3: u32,
+        pub texel: Vec4,
+    }
+
+    pub struct Hit {
+        pub point: Point,
+        pub vertices: [Point; 3],
+        pub tints: Tints,
+        pub indices: [u32; 3],
+        pub covers_pixel: u32,
+        pub depth: f32,
+        pub alpha: f32,
+        pub _padding_1: [u32; 2],
+    }
+
+    pub struct LightTerm {
+        pub position: Vec3,
+        pub slot: u32,
+        pub to_light: Vec3,
+        pub n_dot_l: f32,
+        pub mirrored: Vec3,
+        pub distance: f32,
+        pub halfway: Vec3,
+        pub attenuation: f32,
+        pub ambient: Vec3,
+        pub window: f32,
+        pub diffuse: Vec3,
+        pub spot: f32,
+        pub specular: Vec3,
+        pub shadow: f32,
+    }
+
+    pub struct PointSum {
+        pub to_eye: Vec3,
+        pub light_count: u32,
+        pub ambient: Vec3,
+        pub weight: f32,
+        pub diffuse: Vec3,
+        pub _padding_1: u32,
+        pub specular: Vec3,
+        pub _padding_2: u32,
+    }
+
+    pub struct Explanation {
+        pub points: [PointSum; 3],
+        pub behind: Vec3,
+        pub _padding_1: u32,
+        pub lit: Vec3,
+        pub _padding_2: u32,
+        pub mapped: Vec3,
+        pub _padding_3: u32,
+        pub clamped: Vec3,
+        pub _padding_4: u32,
+        pub textured: Vec3,
+        pub _padding_5: u32,
+        pub fogged: Vec3,
+        pub _padding_6: u32,
+        pub blended: Vec3,
+        pub _padding_7: u32,
+        pub displayed: Vec3,
+        pub _padding_8: u32,
+    }
+
+    pub struct Probing {
+        pub step: u32,
+        pub hit: u32,
+        pub material: u32,
+        pub vertex_count: u32,
+        pub capacity: u32,
+        pub lists_every_light: u32,
     }
 }
 

@@ -10,6 +10,7 @@ use crate::scene::{Bounds, Cull, Part, Pose, Scene, Shading};
 /// One part, or one side of it.
 #[derive(Clone, Copy)]
 pub struct Draw<'a> {
+    pub object: usize,
     pub part: &'a Part,
     pub world_from_mesh: Affine3A,
     pub bounds: Bounds,
@@ -28,6 +29,7 @@ pub fn list<'a>(scene: &'a Scene, pose: &Pose) -> Vec<Draw<'a>> {
     for (object, part) in scene.parts().filter(|(_, part)| !part.mesh.triangles.is_empty()) {
         let bounds = part.bounds(&pose.world_from_object[object]);
         let whole = Draw {
+            object,
             part,
             world_from_mesh: pose.world_from_mesh(object, part),
             bounds,
@@ -124,6 +126,7 @@ impl Draw<'_> {
             back_sign: self.normal_signs[1],
             handedness: handedness as f32,
             material: self.material as u32,
+            ..bytemuck::Zeroable::zeroed()
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Meshes on the device, arranged for a shading rate.
 
-use std::ops::{Add, Mul};
+use std::ops::{Add, Mul, Range};
 use std::sync::Arc;
 
 use ash::vk::{BufferUsageFlags as Usage, Format};
@@ -115,9 +115,17 @@ impl DeviceMesh {
     }
 
     pub fn draw(&self, recorder: &mut Recorder) {
+        self.draw_range(recorder, 0..self.index_count);
+    }
+
+    pub fn draw_triangle(&self, recorder: &mut Recorder, triangle: u32) {
+        self.draw_range(recorder, 3 * triangle..3 * triangle + 3);
+    }
+
+    fn draw_range(&self, recorder: &mut Recorder, indices: Range<u32>) {
         self.bind_vertices(recorder);
         recorder.bind_indices(&self.buffer, self.index_offset);
-        recorder.draw_indexed(0..self.index_count, 0);
+        recorder.draw_indexed(indices, 0);
     }
 }
 

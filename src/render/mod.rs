@@ -18,6 +18,7 @@ mod pipelines;
 mod plan;
 mod prepare;
 mod present;
+mod probe;
 mod raster;
 mod renderer;
 mod resident;
@@ -29,5 +30,6 @@ mod uploads;
 
 pub use frame::{Frame, FrameStats, LightCounts};
 pub use prepare::Preparer;
+pub use probe::{Layer, LitPoint, Probe, Step};
 pub use renderer::{Culling, Renderer, RendererOptions};
 pub use sampling::{PluginInput, PluginOutput};

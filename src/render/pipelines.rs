@@ -27,6 +27,8 @@ pub enum Inputs {
     Picture,
     /// Four storage buffers.
     Culling,
+    /// The frame, a material, and three storage buffers.
+    Probe,
 }
 
 /// The entry points of a graphics pipeline, in `shaders/passes`.
@@ -68,6 +70,7 @@ pub struct Pipelines {
     pub gbuffer_layout: Arc<SetLayout>,
     pub picture_layout: Arc<SetLayout>,
     pub culling_layout: Arc<SetLayout>,
+    pub probe_layout: Arc<SetLayout>,
     layouts: HashMap<Inputs, Arc<PipelineLayout>>,
     compiler: Arc<Compiler>,
     cache: Mutex<Cache>,
@@ -86,11 +89,13 @@ impl Pipelines {
         let gbuffer_layout = set(&[(Type::COMBINED_IMAGE_SAMPLER, GBUFFER_TARGETS)])?;
         let picture_layout = set(&[(Type::COMBINED_IMAGE_SAMPLER, 1), (Type::STORAGE_BUFFER, 1)])?;
         let culling_layout = set(&[(Type::STORAGE_BUFFER, 4)])?;
+        let probe_layout = set(&[(Type::STORAGE_BUFFER, 3)])?;
         let layouts = HashMap::from([
             (Inputs::Material, PipelineLayout::new(&gpu, &[&frame_layout, &material_layout])?),
             (Inputs::GBuffer, PipelineLayout::new(&gpu, &[&frame_layout, &gbuffer_layout])?),
             (Inputs::Picture, PipelineLayout::new(&gpu, &[&frame_layout, &picture_layout])?),
             (Inputs::Culling, PipelineLayout::new(&gpu, &[&culling_layout])?),
+            (Inputs::Probe, PipelineLayout::new(&gpu, &[&frame_layout, &material_layout, &probe_layout])?),
         ]);
         let cache = Mutex::default();
         Ok(Self {
@@ -100,6 +105,7 @@ impl Pipelines {
             gbuffer_layout,
             picture_layout,
             culling_layout,
+            probe_layout,
             layouts,
             compiler,
             cache,

@@ -155,7 +155,7 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn surface_features(&self, features: Features, draw: &Draw<'_>) -> Features {
+    pub fn surface_features(&self, features: Features, draw: &Draw<'_>) -> Features {
         let material = &self.scene.materials[draw.material];
         let reads_uvs = self.scene.lighting_of(material).reads_uv_or_tangent
             || self.scene.settings.show == DebugView::Uvs;

@@ -47,12 +47,12 @@ pub enum Culling {
 /// Draws scenes. It keeps pipelines and uploads from one frame to the next, and nothing that was computed.
 pub struct Renderer {
     /// Two frames in flight: the CPU records one while the device draws the other.
-    slots: [Slot; 2],
+    pub(super) slots: [Slot; 2],
     next_slot: usize,
     preparer: Preparer,
-    uploads: Uploads,
+    pub(super) uploads: Uploads,
     targets: Targets,
-    drawn_lights: Option<Arc<LightSet>>,
+    pub(super) drawn_lights: Option<Arc<LightSet>>,
     drawn_plugins: Vec<Arc<Lighting>>,
     finished: Option<Result<FrameStats>>,
 }

@@ -1,0 +1,4 @@
+#version 450
+// For passes that write no colour.
+
+void main() {}

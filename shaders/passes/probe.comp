@@ -1,0 +1,176 @@
+#version 450
+#include <plugin>
+// The probe, second part: light one hit with the code that lit the picture, and keep every number on the way.
+// Each row of invocations serves one lit point: the pixel's own, or one of the three vertices.
+#include "../lib/features.glsl"
+#include "../lib/frame.glsl"
+#include "../lib/material.glsl"
+#include "../lib/point.glsl"
+#include "../lib/terms.glsl"
+#include "../lib/lit.glsl"
+#include "probe_hits.glsl"
+
+layout(local_size_x = 128) in;
+
+struct LightTerm {
+    vec3 position;
+    uint slot; // the uniform lights are counted first, and then the stored ones
+    vec3 to_light;
+    float n_dot_l;
+    vec3 mirrored;
+    float distance;
+    vec3 halfway;
+    float attenuation;
+    vec3 ambient;
+    float window;
+    vec3 diffuse;
+    float spot;
+    vec3 specular;
+    float shadow;
+};
+
+struct PointSum {
+    vec3 to_eye;
+    uint light_count;
+    vec3 ambient;
+    float weight; // from the CPU
+    vec3 diffuse;
+    vec3 specular;
+};
+
+layout(set = 2, binding = 1) buffer Explanation {
+    PointSum points[3];
+    vec3 behind; // from the CPU
+    // The colour after each step.
+    vec3 lit;
+    vec3 mapped;
+    vec3 clamped;
+    vec3 textured;
+    vec3 fogged;
+    vec3 blended;
+    vec3 displayed;
+} explanation;
+
+layout(set = 2, binding = 2) buffer LightTerms {
+    LightTerm light_terms[];
+};
+
+layout(push_constant) uniform Probing {
+    uint step;
+    uint hit;
+    uint material;
+    uint vertex_count; // 0 at the fragment rate
+    uint capacity; // of each point's list
+    uint lists_every_light;
+} probing;
+
+const uint FIND_LIGHTS = 0;
+const uint SUM_LIGHTS = 1;
+const uint FOLLOW_COLOR = 2;
+
+Material material;
+
+vec4 param_slot(int index) {
+    return texelFetch(material_table, int(material.first_param) + index);
+}
+
+// Some versions of glslang make invalid code of `?:` between structs in a buffer.
+Point lit_point(uint which) {
+    if (probing.vertex_count == 0) return hits[probing.hit].point;
+    return hits[probing.hit].vertices[which];
+}
+
+Light light_in(uint slot) {
+    if (slot < lights.uniform_count) return lights.uniforms[slot];
+    return stored_light(int(slot - lights.uniform_count));
+}
+
+uint traits_in(uint slot) {
+    return slot < lights.uniform_count ? UNIFORM_TRAITS : STORED_TRAITS;
+}
+
+// One invocation for each light, so that a million of them need no long loop.
+void find_light(uint which, uint slot) {
+    Point point = lit_point(which);
+    Surface s = surface_at(point, direction_to_eye(point.position));
+    Light light = light_in(slot);
+    Arrival arrival = arrive(light, s.position, traits_in(slot));
+    if (reach_of(arrival) > 0.0 || probing.lists_every_light != 0) {
+        uint place = atomicAdd(explanation.points[which].light_count, 1);
+        vec3 l = arrival.to_light, none = vec3(0);
+        if (place < probing.capacity) {
+            light_terms[which * probing.capacity + place] = LightTerm(
+                light.position, slot, l, dot(s.normal, l), reflect(-l, s.normal), arrival.distance, unit(l + s.to_eye),
+                arrival.attenuation, none, arrival.window, none, arrival.spot, none, 1.0);
+        }
+    }
+}
+
+void sum_point(uint which) {
+    Point point = lit_point(which);
+    uint first = which * probing.capacity;
+    uint end = first + min(explanation.points[which].light_count, probing.capacity);
+    load_params();
+    Surface s = surface_at(point, direction_to_eye(point.position));
+    Sum sum = Sum(frame.ambient, vec3(0), vec3(0), 0.0, 0.0);
+    for (uint i = first; i < end; i++) {
+        Sum alone = Sum(vec3(0), vec3(0), vec3(0), 0.0, 0.0);
+        add_light(alone, s, light_in(light_terms[i].slot), traits_in(light_terms[i].slot));
+        light_terms[i].ambient += alone.ambient;
+        light_terms[i].diffuse += alone.diffuse;
+        light_terms[i].specular += alone.specular;
+        sum.ambient += alone.ambient;
+        sum.diffuse += alone.diffuse;
+        sum.specular += alone.specular;
+    }
+    explanation.points[which].to_eye = s.to_eye;
+    explanation.points[which].ambient += base(s, sum.ambient);
+    explanation.points[which].diffuse += sum.diffuse;
+    explanation.points[which].specular += sum.specular;
+}
+
+Terms weighted(Terms so_far, Terms terms, float weight) {
+    return Terms(so_far.diffuse + weight * terms.diffuse, so_far.specular + weight * terms.specular,
+                 so_far.emission + weight * terms.emission);
+}
+
+vec3 total(Terms terms) {
+    return terms.diffuse + terms.specular + terms.emission;
+}
+
+void follow_color() {
+    Hit hit = hits[probing.hit];
+    Terms raw = Terms(vec3(0), vec3(0), vec3(0)), clamped_first = raw;
+    for (uint which = 0; which < max(probing.vertex_count, 1); which++) {
+        PointSum sum = explanation.points[which];
+        Terms terms = Terms(sum.ambient + sum.diffuse, sum.specular, lit_point(which).emission);
+        raw = weighted(raw, terms, sum.weight);
+        clamped_first = weighted(clamped_first, summed(terms, material), sum.weight);
+    }
+    bool maps_come_late = probing.vertex_count != 0 && HAS_COLOR_MAPS;
+    Terms mapped = Terms(raw.diffuse * hit.tints.diffuse, raw.specular * hit.tints.specular,
+                         raw.emission * hit.tints.emission);
+    Terms terms = maps_come_late ? mapped : clamped_first;
+
+    explanation.lit = total(raw);
+    explanation.mapped = total(maps_come_late ? mapped : raw);
+    explanation.clamped = total(summed(terms, material));
+    explanation.textured = unfogged_color_of(terms, material, hit.tints.texel);
+    explanation.fogged = color_of(terms, material, hit.tints.texel, hit.point.position);
+    explanation.blended = mix(explanation.behind, explanation.fogged, hit.alpha);
+    explanation.displayed = encoded(explanation.blended, frame.exposure);
+}
+
+void main() {
+    hidden_zero = float(int(gl_GlobalInvocationID.x) < 0);
+    material = material_from_table(int(probing.material));
+    uint index = gl_GlobalInvocationID.x, which = gl_GlobalInvocationID.y;
+    uint step = probing.step + uint(hidden_zero);
+    if (step == FIND_LIGHTS && index < lights.uniform_count + lights.stored_count) {
+        find_light(which, index);
+    } else if (step == SUM_LIGHTS && index == 0) {
+        sum_point(which);
+    } else if (step == FOLLOW_COLOR && index == 0 && which == 0) {
+        follow_color();
+    }
+}

@@ -1,0 +1,15 @@
+// What the probe learns of each triangle near its pixel: set 2.
+
+struct Hit {
+    Point point; // at the pixel
+    Point vertices[3];
+    Tints tints;
+    uvec3 indices; // the triangle's, from the CPU
+    uint covers_pixel;
+    float depth;
+    float alpha;
+};
+
+layout(set = 2, binding = 0) buffer Hits {
+    Hit hits[];
+};
