@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use egui::{CentralPanel, Context, FullOutput, Panel, RawInput, Ui};
+use egui::{CentralPanel, Context, Event, FullOutput, Panel, RawInput, Ui};
 
 use super::controls::{Controls, Requests, Selection, Tab};
 use super::edit::Edit;
@@ -64,7 +64,23 @@ impl App {
         self.is_closing = self.files.leave(Leave::Quit, &mut self.session);
     }
 
+    /// egui takes all the events of a pass as simultaneous. On a slow device one frame may hold a whole drag
+    /// and a key after it, so each press and release gets a pass of its own. Only the last is painted.
     pub fn frame(&mut self, context: &Context, mut input: RawInput) -> FullOutput {
+        if let Some(file) = std::mem::take(&mut input.dropped_files).last() {
+            self.files.take_dropped(file.path(), &mut self.session);
+        }
+        self.tick();
+        let events = std::mem::take(&mut input.events);
+        let is_step = |event: &Event| matches!(event, Event::PointerButton { .. } | Event::Key { pressed: true, repeat: false, .. });
+        let mut steps = events.chunk_by(|a, b| !is_step(a) && !is_step(b));
+        let mut pass = |events: &[Event]| self.pass(context, RawInput { events: events.to_vec(), ..input.clone() });
+        let mut output = pass(steps.next().unwrap_or_default());
+        steps.for_each(|events| output.append(pass(events)));
+        output
+    }
+
+    fn pass(&mut self, context: &Context, mut input: RawInput) -> FullOutput {
         if std::mem::replace(&mut self.openings, self.session.openings) != self.openings {
             (self.controls.selection, self.controls.material) = (None, 0);
             self.tools.forget_scene();
@@ -74,10 +90,6 @@ impl App {
         if !is_typing && !self.files.is_asking() {
             input.events.retain(|event| Action::of(event).map(|action| self.perform(action)).is_none());
         }
-        if let Some(file) = input.dropped_files.last() {
-            self.files.take_dropped(file.path(), &mut self.session);
-        }
-        self.tick();
         let output = context.run_ui(input, |ui| self.show(ui));
         if let Some(document) =
             self.session.document.as_mut().filter(|_| !context.input(|input| input.pointer.any_down()))

@@ -83,10 +83,11 @@ impl Viewport {
     }
 }
 
-/// How far the pointer has dragged since the last frame. In a slow frame a drag can start, move and end.
+/// How far the pointer has dragged since the last frame. Unlike egui's own measure, it includes
+/// the first few points, in which a drag might still have been a click.
 pub fn drag_step(ui: &Ui, response: &Response, button: PointerButton) -> Option<egui::Vec2> {
     let id = response.id.with(("drag", button as usize));
-    if !response.dragged_by(button) && !response.drag_stopped_by(button) {
+    if !response.dragged_by(button) {
         ui.data_mut(|data| data.remove::<egui::Pos2>(id));
         return None;
     }

@@ -140,7 +140,7 @@ impl OpenWindow {
         let compiler = Arc::new(Compiler::new());
         // Sending fails only once the loop has ended.
         let mut session =
-            Session::new(&gpu, &compiler, options.overrides.clone(), move || drop(proxy.send_event(())))?;
+            Session::new(&gpu, &compiler, options.overrides.clone(), move || proxy.send_event(()).unwrap_or_default())?;
         session.open(options.input.clone());
 
         let context = egui::Context::default();

@@ -13,7 +13,7 @@ use image::RgbImage;
 use tempfile::TempDir;
 
 /// Only a fault takes this long, however busy the machine is.
-const PATIENCE: Duration = Duration::from_secs(180);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A process that ends with the test, even a failed one.
 struct Process(Child);

@@ -211,16 +211,10 @@ fn a_light_can_be_dragged_and_the_camera_is_saved_where_it_was_left() {
     let [x, y] = MIDDLE;
     screen.act("key m");
     screen.wait_for_color(MIDDLE, [255; 3]);
-    screen.act(&format!("mousemove {x} {y} mousedown 1"));
-    screen.wait_for_rest();
-    screen.act(&format!("mousemove {} {y}", x + 100));
+    screen.act(&format!("mousemove {x} {y} mousedown 1 mousemove {} {y} mouseup 1", x + 100));
     screen.wait_for_color([x + 100, y], [255; 3]);
-    screen.act("mouseup 1 mousemove 100 100 mousedown 1");
-    screen.wait_for_rest();
-    screen.act("mousemove 150 100");
-    screen.wait_for_rest();
-    screen.act("mouseup 1 key ctrl+s");
-    screen.wait_for_title("lamp - shadelab");
+    screen.act("mousemove 100 100 mousedown 1 mousemove 150 100 mouseup 1 key ctrl+s");
+    screen.wait_until("the file is saved", |screen| screen.read("lamp.toml") != LAMP);
 
     let saved: toml::Table = screen.read("lamp.toml").parse().unwrap();
     let [light, camera] =
