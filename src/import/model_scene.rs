@@ -9,6 +9,7 @@ use crate::scene::{Camera, Lens};
 use crate::{Error, Result};
 
 /// A photographer's three lights. They ride on the camera, so every side of the model is lit as it turns.
+/// Fill and rim are faint, because some plugins, such as Gooch's, answer a light from any direction.
 const LIGHT_RIG: &str = r#"
 [[lights]]
 name = "key"
@@ -24,14 +25,14 @@ type = "directional"
 parent = "camera"
 direction = [-0.7, 0.15, -0.6]
 color = [0.85, 0.92, 1]
-intensity = 0.3
+intensity = 0.2
 
 [[lights]]
 name = "rim"
 type = "directional"
 parent = "camera"
 direction = [-0.5, -0.5, 0.7]
-intensity = 0.45
+intensity = 0.2
 "#;
 
 pub fn text(path: &Path, loaded: &LoadedModel, is_gltf: bool) -> Result<String> {
