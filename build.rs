@@ -1,5 +1,6 @@
 //! Compiles every entry point in shaders/passes with every built-in plugin, so that a broken shader fails
-//! the build, and lists the sources and the SPIR-V for src/plugin/engine.rs to embed.
+//! the build, and lists the sources and the SPIR-V for src/plugin/engine.rs to embed. It lists the
+//! built-in labs' files too.
 
 #[expect(dead_code, reason = "the library uses the rest")]
 #[path = "src/error.rs"]
@@ -26,6 +27,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=shaders");
+    println!("cargo::rerun-if-changed=assets/labs");
     match build() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -54,7 +56,25 @@ fn build() -> Result<()> {
     let spirv = hashes.iter().map(|hash| format!("({hash}, include_bytes!(\"spirv/{hash}\"))"));
     fs::write(out.join("sources.rs"), format!("&[{}]", sources.collect::<Vec<_>>().join(",\n")))?;
     fs::write(out.join("spirv.rs"), format!("&[{}]", spirv.collect::<Vec<_>>().join(",\n")))?;
+    fs::write(out.join("labs.rs"), format!("&[{}]", list_labs("")?.join(",\n")))?;
     Ok(())
+}
+
+/// An entry with the name and the bytes of each file under `folder` of assets/labs, in order.
+fn list_labs(folder: &str) -> Result<Vec<String>> {
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(Path::new("assets/labs").join(folder))? {
+        let entry = entry?;
+        let name = format!("{folder}{}", entry.file_name().to_string_lossy());
+        if entry.file_type()?.is_dir() {
+            entries.extend(list_labs(&format!("{name}/"))?);
+        } else {
+            let path = format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/assets/labs/\", {name:?})");
+            entries.push(format!("({name:?}, include_bytes!({path}))"));
+        }
+    }
+    entries.sort();
+    Ok(entries)
 }
 
 /// Shares the work between the cores, and returns the hashes that name the files in `folder`.

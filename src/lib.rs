@@ -4,6 +4,7 @@ mod cli;
 mod error;
 mod gpu;
 mod import;
+mod lab;
 mod measure;
 mod output;
 mod plugin;

@@ -34,8 +34,12 @@ pub fn frame_count(least: u64) -> clap::builder::RangedU64ValueParser<usize> {
 pub fn run(args: Args) -> Result<ExitCode> {
     let scene = args.options.load(&args.input)?;
     let mut renderer = args.options.renderer()?;
-    let setup =
-        Setup::new(args.input.display().to_string(), args.warmup, renderer.device(), args.options.validate);
+    let setup = Setup::new(
+        args.input.display().to_string(),
+        args.warmup,
+        renderer.device(),
+        args.options.device.validate,
+    );
     let bar = progress_bar("timing".to_owned());
     let result = bench(&mut renderer, &scene, setup, args.frames, |share| {
         bar.set_position((share * BAR_STEPS) as u64)

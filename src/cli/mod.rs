@@ -5,6 +5,7 @@ mod compare;
 mod diff;
 mod doctor;
 mod info;
+mod lab;
 mod list;
 mod new;
 mod options;
@@ -67,6 +68,8 @@ enum Command {
     New(new::Args),
     /// Print the scene file's JSON Schema, for editors
     Schema,
+    /// Start, check and grade course labs
+    Lab(lab::Args),
     /// Check the devices, the driver and the display, and say what to install
     Doctor(doctor::Args),
 }
@@ -84,6 +87,7 @@ impl Command {
             Self::Doctor(args) => doctor::run(args),
             Self::Probe(args) => probe::run(args),
             Self::Info(args) => info::run(args),
+            Self::Lab(args) => lab::run(args),
             Self::List(args) => list::run(args),
             Self::New(args) => new::run(args),
             Self::Schema => print(format_args!("{:#}", import::schema())).map(|()| ExitCode::SUCCESS),

@@ -23,6 +23,8 @@ enum Kind {
     Scene(Starter),
     /// Write NAME.glsl, a lighting model to build on
     Plugin(Starter),
+    /// Write the folder NAME, a course lab to build on
+    Lab(super::lab::NewLab),
 }
 
 #[derive(clap::Args)]
@@ -40,6 +42,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
             let builtins = builtin_scenes().iter().map(|scene| (scene.name, scene.text));
             (starter.write("toml", SCENE, builtins.collect())?, "shadelab")
         }
+        Kind::Lab(lab) => return lab.run(),
         Kind::Plugin(starter) => {
             let builtins =
                 plugin::builtin_names().filter_map(|name| Some((name, plugin::builtin_source(name)?)));
@@ -72,7 +75,7 @@ impl Starter {
 }
 
 /// A path as it must be typed, so that the command shown can be pasted.
-fn shell_word(path: &Path) -> String {
+pub fn shell_word(path: &Path) -> String {
     let text = path.to_string_lossy();
     let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
     match text.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c)) {

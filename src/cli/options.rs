@@ -45,6 +45,13 @@ pub struct SceneOptions {
 pub struct DrawOptions {
     #[command(flatten)]
     scene: SceneOptions,
+    #[command(flatten)]
+    pub device: DeviceOptions,
+}
+
+/// The flags that choose and check the device.
+#[derive(Clone, Debug, clap::Args)]
+pub struct DeviceOptions {
     /// The device to draw with: its number in `shadelab doctor`, or part of its name
     #[arg(long, value_name = "INDEX|NAME", help_heading = "Device")]
     pub device: Option<String>,
@@ -82,14 +89,23 @@ impl SceneOptions {
     }
 }
 
+impl DeviceOptions {
+    pub fn renderer_options(&self) -> RendererOptions {
+        RendererOptions { device: self.device.clone(), validate: self.validate, ..RendererOptions::default() }
+    }
+
+    pub fn renderer(&self) -> Result<Renderer> {
+        Renderer::new(&self.renderer_options())
+    }
+}
+
 impl DrawOptions {
     pub fn overrides(&self) -> Result<Overrides> {
         self.scene.overrides()
     }
 
     pub fn renderer(&self) -> Result<Renderer> {
-        let (device, validate) = (self.device.clone(), self.validate);
-        Renderer::new(&RendererOptions { device, validate, ..RendererOptions::default() })
+        self.device.renderer()
     }
 
     /// See [`SceneOptions::load`].

@@ -66,7 +66,7 @@ impl StudyOptions {
             self.input.display().to_string(),
             self.warmup.unwrap_or(warmup),
             renderer.device(),
-            self.draw.validate,
+            self.draw.device.validate,
         );
         let schedule = Schedule {
             frames: self.frames.unwrap_or(frames),

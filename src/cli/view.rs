@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use super::options::DrawOptions;
 use crate::import::Loader;
-use crate::render::RendererOptions;
 use crate::{Result, viewer};
 
 #[derive(clap::Args)]
@@ -29,7 +28,7 @@ pub fn run(Args { input, frames, no_panels, draw }: Args) -> Result<ExitCode> {
     if !input.exists() {
         Loader::default().source(&input)?;
     }
-    let renderer = RendererOptions { device: draw.device, validate: draw.validate, ..Default::default() };
+    let renderer = draw.device.renderer_options();
     viewer::run(viewer::Options { input, overrides, renderer, frames, has_panels: !no_panels })?;
     Ok(ExitCode::SUCCESS)
 }

@@ -13,7 +13,7 @@ pub mod report;
 pub mod results;
 pub mod runner;
 pub mod setup;
-mod spreadsheet;
+pub mod spreadsheet;
 mod statistics;
 pub mod sweep;
 pub mod vary;

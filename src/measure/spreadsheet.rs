@@ -56,7 +56,7 @@ fn add_fields(cells: &mut Map<String, Value>, prefix: &str, fields: Map<String, 
 }
 
 /// A spreadsheet runs a cell that starts like a formula; an apostrophe before it keeps it text.
-fn as_text(text: &str) -> String {
+pub fn as_text(text: &str) -> String {
     let looks_like_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);

@@ -3,6 +3,7 @@
 mod command_line;
 mod common;
 mod equations;
+mod lab;
 mod measure;
 mod paths;
 mod report;

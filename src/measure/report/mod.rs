@@ -3,7 +3,7 @@
 mod axis;
 mod compare_figures;
 mod gallery;
-mod markup;
+pub mod markup;
 mod of_changes;
 mod of_compare;
 mod of_sweep;

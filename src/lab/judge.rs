@@ -1,0 +1,206 @@
+//! From readings to a verdict: the score, the worst input, and which known mistakes explain the rest.
+
+use glam::Vec3;
+
+use super::Key;
+use super::compare::{count_wrong, differences, misses, passes};
+use super::inputs::Inputs;
+use super::manifest::{Check, Kind, Term};
+use super::physics::ALBEDO_CASES;
+use super::reading::Reading;
+use super::report::{Outcome, Report, Worst, number, numbers};
+use crate::measure::image_error::{Picture, heat_color};
+use crate::render::PluginInput;
+
+/// A mistake is named when the work repeats at least this share of what that mistake gets wrong.
+const LIKENESS: f32 = 0.6;
+
+const UNTOUCHED: &str =
+    "This still behaves like the starter. The task is in handout.md; have you saved your changes?";
+const PARTLY_UNTOUCHED: &str = "Part of the task is still to be done: it behaves as in the starter.";
+
+pub fn judge(key: &Key, readings: &[Reading]) -> Report {
+    let each_check = || key.checks.iter().zip(readings).zip(&key.expected);
+    let all_misses: Vec<_> =
+        each_check().map(|((check, actual), expected)| misses(check, actual, expected)).collect();
+    let mut checks: Vec<_> = each_check()
+        .zip(&all_misses)
+        .map(|(((check, actual), expected), misses)| outcome(check, actual, expected, misses))
+        .collect();
+
+    let failed = || (0..checks.len()).filter(|&index| !checks[index].passed);
+    let difference = failed().find_map(|index| side_by_side(&readings[index], &key.expected[index]));
+    let hints = if failed().next().is_none() {
+        Vec::new()
+    } else if behaves_like(key, readings, &key.starter) {
+        // What the starter already gets right is not the student's work.
+        checks.iter_mut().for_each(|check| check.score = 0.0);
+        vec![UNTOUCHED.to_owned()]
+    } else {
+        diagnose(key, readings, &all_misses)
+    };
+    Report::new(key, checks, hints, difference)
+}
+
+fn outcome(check: &Check, actual: &Reading, expected: &Reading, misses: &[f32]) -> Outcome {
+    let passed = passes(check, misses);
+    let wrong = count_wrong(misses);
+    let worst = (0..misses.len()).max_by(|&a, &b| misses[a].total_cmp(&misses[b])).filter(|_| !passed);
+    // A near miss earns up to half. Most of a picture is background, so being mostly right there earns nothing.
+    let share = match check.kind {
+        _ if passed => 1.0,
+        Kind::Plugin if !misses.is_empty() => 0.5 * (1.0 - wrong as f64 / misses.len() as f64),
+        _ => 0.0,
+    };
+    let general_hint =
+        || worst.filter(|_| check.runs_plugin()).and_then(|index| general_hint(actual.items()[index]));
+    Outcome {
+        name: check.name.clone(),
+        passed,
+        score: (100.0 * share * check.points).round() / 100.0,
+        max_score: check.points,
+        wrong,
+        tried: misses.len(),
+        error: actual.failure().map(str::to_owned),
+        worst: worst.map(|index| worst_case(check, index, actual, expected)),
+        hint: worst.and_then(|_| general_hint().or_else(|| check.hint.clone())),
+    }
+}
+
+fn general_hint(value: Vec3) -> Option<String> {
+    let hint = if !value.is_finite() {
+        "The result is not a number. Look for pow() of 0 or less, sqrt() of a negative number, or a division by 0."
+    } else if value.min_element() < 0.0 {
+        "The result is negative, which no light is. A cosine needs clamping to 0."
+    } else {
+        return None;
+    };
+    Some(hint.to_owned())
+}
+
+fn worst_case(check: &Check, index: usize, actual: &Reading, expected: &Reading) -> Worst {
+    let input = match check.kind {
+        Kind::Plugin => {
+            let terms = check.terms();
+            let input = check.inputs().generate().get(index / terms.len()).copied();
+            input.map(|input| describe(&input, terms[index % terms.len()])).unwrap_or_default()
+        }
+        Kind::Energy => {
+            let (roughness, n_dot_v) = ALBEDO_CASES[index % ALBEDO_CASES.len()];
+            format!("the share of light reflected, with specular 1, roughness {roughness} and n·v {n_dot_v}")
+        }
+        Kind::Reciprocity => {
+            let input = Inputs::Lit.generate().get(index).map(directions).unwrap_or_default();
+            format!("the share by which the BRDF changes when l and v are swapped\n{input}")
+        }
+        Kind::Picture => {
+            let [width, height] = check.size().map(|side| side as usize);
+            format!("pixel ({}, {}) of {width}x{height}", index % width, index / width)
+        }
+        Kind::Value => check.of.as_ref().map(|quantity| quantity.name().to_owned()).unwrap_or_default(),
+    };
+    let expected = match check.bounds() {
+        Some([low, high]) if low == Vec3::MIN => format!("at most {}", numbers(high)),
+        Some([low, high]) if high == Vec3::MAX => format!("at least {}", numbers(low)),
+        Some([low, high]) => format!("from {} to {}", numbers(low), numbers(high)),
+        // Here the expected value is the whole answer, and checking once would give it away.
+        None if check.kind == Kind::Value
+            && check.of.as_ref().is_some_and(|of| of.name().starts_with("answers.")) =>
+        {
+            "another value".to_owned()
+        }
+        None => numbers(expected.items()[index]),
+    };
+    Worst { input, expected, actual: numbers(actual.items()[index]) }
+}
+
+fn describe(input: &PluginInput, term: Term) -> String {
+    let PluginInput { position, ambient, diffuse, specular, ambient_light, shininess, roughness, .. } =
+        *input;
+    let [position, ambient, diffuse, specular, ambient_light] =
+        [position, ambient, diffuse, specular, ambient_light].map(numbers);
+    let [shininess, roughness] = [shininess, roughness].map(number);
+    let name = match term {
+        Term::Base => {
+            return format!("base\nambient light {ambient_light}, s.ambient {ambient}, s.diffuse {diffuse}");
+        }
+        Term::Diffuse => "diffuse",
+        Term::Specular => "specular",
+    };
+    format!(
+        "the {name} term\n{}\ns.diffuse {diffuse}, s.specular {specular}\n\
+         shininess {shininess}, roughness {roughness}, position {position}",
+        directions(input)
+    )
+}
+
+fn directions(input: &PluginInput) -> String {
+    let (n, l, v) = (input.normal, input.to_light, input.to_eye);
+    let [n_dot_l, n_dot_v, n_dot_h] = [l, v, (l + v).normalize_or_zero()].map(|other| number(n.dot(other)));
+    let [n, l, v] = [n, l, v].map(numbers);
+    format!("n {n}, l {l}, v {v}\nn·l {n_dot_l}, n·v {n_dot_v}, n·h {n_dot_h}")
+}
+
+fn behaves_like(key: &Key, readings: &[Reading], others: &[Reading]) -> bool {
+    key.checks.iter().zip(readings).zip(others).all(|((check, reading), other)| match (reading, other) {
+        (Reading::Failed(_), Reading::Failed(_)) => true,
+        _ => passes(check, &differences(check, reading, other)),
+    }) && readings.iter().any(|reading| reading.failure().is_none())
+}
+
+/// A known mistake, held against the work.
+struct Suspect<'a> {
+    hint: &'a str,
+    /// How many items the mistake gets wrong.
+    wrong: usize,
+    /// The check and the item wherever the work gives the same wrong value.
+    shared: Vec<(usize, usize)>,
+}
+
+/// Names the likeliest mistake, sets aside what it explains, and goes on with the rest.
+fn diagnose(key: &Key, readings: &[Reading], all_misses: &[Vec<f32>]) -> Vec<String> {
+    let known = key.mistakes.iter().map(|mistake| (mistake.hint.as_str(), &mistake.readings));
+    let mut suspects: Vec<Suspect> = Vec::new();
+    for (hint, theirs) in [(PARTLY_UNTOUCHED, &key.starter)].into_iter().chain(known) {
+        let mut suspect = Suspect { hint, wrong: 0, shared: Vec::new() };
+        for (index, check) in key.checks.iter().enumerate() {
+            let their_misses = misses(check, &theirs[index], &key.expected[index]);
+            if !passes(check, &their_misses) {
+                suspect.wrong += count_wrong(&their_misses);
+                let items =
+                    differences(check, &readings[index], &theirs[index]).into_iter().zip(their_misses);
+                let items = items.zip(&all_misses[index]).enumerate();
+                let alike =
+                    items.filter(|(_, ((gap, theirs), own))| *gap <= 0.0 && *theirs > 0.0 && **own > 0.0);
+                suspect.shared.extend(alike.map(|(item, _)| (index, item)));
+            }
+        }
+        suspects.push(suspect);
+    }
+
+    let likeness = |suspect: &Suspect| suspect.shared.len() as f32 / suspect.wrong.max(1) as f32;
+    // Of equally good matches, the one that explains most wins, and then the later one: the starter loses ties.
+    let rank = |suspect: &&Suspect| ((20.0 * likeness(suspect)).round() as u32, suspect.shared.len());
+    let mut hints = Vec::new();
+    while let Some(best) = suspects.iter().filter(|suspect| likeness(suspect) >= LIKENESS).max_by_key(rank) {
+        hints.push(best.hint.to_owned());
+        let explained = best.shared.clone();
+        for suspect in &mut suspects {
+            suspect.shared.retain(|item| explained.binary_search(item).is_err());
+        }
+    }
+    hints
+}
+
+/// The work, the target and their difference, from left to right and at twice the size.
+fn side_by_side(actual: &Reading, expected: &Reading) -> Option<Picture> {
+    let (Reading::Picture(actual), Reading::Picture(expected)) = (actual, expected) else { return None };
+    let pairs = actual.colors.iter().zip(&expected.colors);
+    let heat: Vec<Vec3> =
+        pairs.map(|(&actual, &expected)| heat_color((actual - expected).abs().max_element())).collect();
+    let width = actual.width as usize;
+    let rows = actual.colors.chunks(width).zip(expected.colors.chunks(width)).zip(heat.chunks(width));
+    let rows = rows.flat_map(|((left, middle), right)| [left, middle, right, left, middle, right]);
+    let colors = rows.flatten().flat_map(|&color| [color; 2]).collect();
+    Some(Picture { width: 6 * actual.width, height: 2 * actual.height, colors })
+}

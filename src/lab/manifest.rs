@@ -1,0 +1,271 @@
+//! `lab.toml`: what a lab checks, and which mistakes it knows.
+
+use std::collections::BTreeMap;
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::inputs::Inputs;
+use super::quantity::Quantity;
+use crate::import::Overrides;
+use crate::{Error, Result};
+
+/// Of `lab.toml` and of `checks.json`.
+pub const VERSION: u32 = 1;
+
+const LARGEST_PICTURE: u32 = 2048;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Manifest {
+    #[serde(rename = "version")]
+    _version: u32,
+    pub title: String,
+    /// The files that the student edits. All others are taken from the starter.
+    pub answers: Vec<String>,
+    /// Changes to the solution's scene, for the handout's picture.
+    #[serde(default)]
+    pub target_set: Changes,
+    pub checks: Vec<Check>,
+    #[serde(default)]
+    pub mistakes: Vec<Mistake>,
+}
+
+/// The solution with one piece of its text changed.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mistake {
+    pub replace: String,
+    pub with: String,
+    pub hint: String,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Check {
+    pub name: String,
+    pub kind: Kind,
+    #[serde(default = "one_point")]
+    pub points: f64,
+    /// Shown when the check fails.
+    pub hint: Option<String>,
+    tolerance: Option<f32>,
+    inputs: Option<Inputs>,
+    term: Option<Term>,
+    #[serde(default)]
+    params: BTreeMap<String, Numbers>,
+    size: Option<[u32; 2]>,
+    #[serde(default)]
+    pub set: Changes,
+    target_set: Option<Changes>,
+    pub of: Option<Quantity>,
+    target_of: Option<Quantity>,
+    min: Option<Numbers>,
+    max: Option<Numbers>,
+}
+
+fn one_point() -> f64 {
+    1.0
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Plugin,
+    Energy,
+    Reciprocity,
+    Picture,
+    Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Term {
+    Diffuse,
+    Specular,
+    Base,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "a number, or a list of three numbers")]
+pub enum Numbers {
+    Flag(bool),
+    One(f32),
+    Three([f32; 3]),
+}
+
+impl From<Numbers> for Vec3 {
+    fn from(numbers: Numbers) -> Self {
+        match numbers {
+            Numbers::Flag(flag) => Self::splat(flag.into()),
+            Numbers::One(number) => Self::splat(number),
+            Numbers::Three(three) => three.into(),
+        }
+    }
+}
+
+/// Scene keys and their values, as `--set` takes them.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Changes(Map<String, Value>);
+
+impl Changes {
+    pub fn overrides(&self) -> Result<Overrides> {
+        fn add(overrides: &mut Overrides, key: &str, value: &Value) -> Result<()> {
+            match value {
+                Value::Object(table) => table
+                    .iter()
+                    .try_for_each(|(inner, value)| add(overrides, &format!("{key}.{inner}"), value)),
+                Value::String(text) => overrides.set(key, text),
+                _ => overrides.set(key, &value.to_string()),
+            }
+        }
+        let mut overrides = Overrides::default();
+        self.0.iter().try_for_each(|(key, value)| add(&mut overrides, key, value))?;
+        Ok(overrides)
+    }
+}
+
+impl Check {
+    pub fn tolerance(&self) -> f32 {
+        self.tolerance.unwrap_or(match self.kind {
+            Kind::Plugin => 0.002,
+            Kind::Value | Kind::Reciprocity => 0.01,
+            Kind::Picture | Kind::Energy => 0.02,
+        })
+    }
+
+    pub fn inputs(&self) -> Inputs {
+        self.inputs.unwrap_or(Inputs::Lit)
+    }
+
+    /// A plugin check reads these, in this order, for each of its inputs.
+    pub fn terms(&self) -> &[Term] {
+        self.term.as_ref().map_or(&[Term::Diffuse, Term::Specular], std::slice::from_ref)
+    }
+
+    pub fn params(&self) -> BTreeMap<String, Vec3> {
+        self.params.iter().map(|(name, &value)| (name.clone(), value.into())).collect()
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        self.size.unwrap_or([160, 120])
+    }
+
+    /// The lowest and the highest value that passes, for a check that does not compare with the solution.
+    pub fn bounds(&self) -> Option<[Vec3; 2]> {
+        match self.kind {
+            Kind::Energy => Some([Vec3::ZERO, Vec3::splat(1.0 + self.tolerance())]),
+            Kind::Reciprocity => Some([Vec3::ZERO, Vec3::splat(self.tolerance())]),
+            _ if self.min.is_none() && self.max.is_none() => None,
+            _ => Some([self.min.map_or(Vec3::MIN, Vec3::from), self.max.map_or(Vec3::MAX, Vec3::from)]),
+        }
+    }
+
+    /// The check whose reading of the solution is what this one expects.
+    pub fn for_target(&self) -> Self {
+        let set = self.target_set.as_ref().unwrap_or(&self.set).clone();
+        Self { set, of: self.target_of.clone().or_else(|| self.of.clone()), ..self.clone() }
+    }
+
+    pub fn runs_plugin(&self) -> bool {
+        matches!(self.kind, Kind::Plugin | Kind::Energy | Kind::Reciprocity)
+    }
+
+    /// The fault and its cure, if there is one.
+    fn fault(&self, answers: &[String]) -> Option<(String, &'static str)> {
+        let (is_plugin, is_value) = (self.kind == Kind::Plugin, self.kind == Kind::Value);
+        let keys = [
+            ("inputs", self.inputs.is_some(), is_plugin),
+            ("term", self.term.is_some(), is_plugin),
+            ("params", !self.params.is_empty(), self.runs_plugin()),
+            ("size", self.size.is_some(), !self.runs_plugin()),
+            ("set", !self.set.0.is_empty(), !self.runs_plugin()),
+            ("target_set", self.target_set.is_some(), !self.runs_plugin()),
+            ("of", self.of.is_some(), is_value),
+            ("target_of", self.target_of.is_some(), is_value),
+            ("min", self.min.is_some(), is_value),
+            ("max", self.max.is_some(), is_value),
+        ];
+        if let Some((key, ..)) = keys.iter().find(|(_, is_given, applies)| *is_given && !applies) {
+            return Some((
+                format!("`{key}` means nothing to this kind of check"),
+                "remove it, or change `kind`",
+            ));
+        }
+        let is_amount = |number: f64| number.is_finite() && number >= 0.0;
+        let (fault, cure) = if is_value && self.of.is_none() {
+            ("it does not say which value to check", "add a key such as `of = \"triangles\"`")
+        } else if self.runs_plugin() && plugin_among(answers).is_none() {
+            ("there is no plugin to check", "list a .glsl file in `answers`")
+        } else if !is_amount(self.points) || !is_amount(self.tolerance().into()) {
+            ("`points` and `tolerance` cannot be negative or infinite", "give a number of 0 or more")
+        } else if self.size().iter().any(|side| !(1..=LARGEST_PICTURE).contains(side)) {
+            ("`size` is past the limit of 1 to 2048 pixels a side", "small pictures are enough, and quicker")
+        } else {
+            return None;
+        };
+        Some((fault.to_owned(), cure))
+    }
+}
+
+/// The plugin that plugin checks run.
+pub fn plugin_among(answers: &[String]) -> Option<&str> {
+    answers.iter().map(String::as_str).find(|name| name.ends_with(".glsl"))
+}
+
+pub fn check_version(version: u32) -> Result<()> {
+    if version == VERSION {
+        return Ok(());
+    }
+    Err(Error::new(format!(
+        "the lab is in version {version} of the format, and this shadelab reads version {VERSION}"
+    ))
+    .with_help("install a newer shadelab"))
+}
+
+/// `text` is searched for the place of a fault.
+pub fn check_checks(checks: &[Check], answers: &[String], text: &str) -> Result<()> {
+    for check in checks {
+        if let Some((fault, cure)) = check.fault(answers) {
+            let error = Error::new(format!("the check `{}`: {fault}", check.name)).with_help(cure);
+            return Err(near(error, text, &check.name));
+        }
+    }
+    if checks.is_empty() || answers.is_empty() {
+        return Err(
+            Error::new("a lab needs at least one check and one answer").with_help("see `shadelab new lab`")
+        );
+    }
+    Ok(())
+}
+
+/// Points at the string `value` in the manifest's `text`, if it is written plainly there.
+pub fn near(error: Error, text: &str, value: &str) -> Error {
+    match text.find(&format!("\"{value}\"")) {
+        Some(offset) => error.at_offset(text, offset),
+        None => error,
+    }
+}
+
+/// Reads TOML, with the place of a fault in the error.
+pub fn parse_toml<T: serde::de::DeserializeOwned>(text: &str, help: &str) -> Result<T> {
+    toml::from_str(text).map_err(|error: toml::de::Error| {
+        Error::new(error.message()).at_offset(text, error.span().unwrap_or_default().start).with_help(help)
+    })
+}
+
+impl Manifest {
+    pub fn parse(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let help = "`shadelab new lab NAME` writes an example that explains each key";
+        // A newer format's keys would be unknown here, which is not the real fault.
+        check_version(parse_toml::<Versioned>(text, help)?.version)?;
+        let manifest: Self = parse_toml(text, help)?;
+        check_checks(&manifest.checks, &manifest.answers, text)?;
+        Ok(manifest)
+    }
+}
