@@ -28,6 +28,7 @@ layout(constant_id = 18) const bool ENCODE = false; // whether this pipeline wri
 layout(constant_id = 19) const bool TONEMAP = false;
 layout(constant_id = 20) const bool SRGB = false;
 layout(constant_id = 21) const uint SHOW = 0;
+layout(constant_id = 22) const bool SPECTRAL = false;
 
 const uint SHOW_LIT = 0;
 const uint SHOW_AMBIENT = 1;

@@ -1,5 +1,16 @@
 // What every pass knows about the frame: set 0.
 
+#include "shadow_map.glsl"
+
+// One round of spectral lighting: three bands of wavelengths.
+struct Round {
+    mat3 bands_from_rgb;
+    mat3 rgb_from_bands;
+    vec3 ambient;
+};
+
+const int ROUNDS = 10;
+
 layout(set = 0, binding = 0) uniform Frame {
     mat4 clip_from_world;
     vec3 eye;
@@ -17,6 +28,10 @@ layout(set = 0, binding = 0) uniform Frame {
     float fog_far_factor;
     float nearest_depth; // of the scene, for the depth view
     float farthest_depth;
+    uint shadow_tile_side; // in texels
+    uint shadow_columns; // of tiles
+    ShadowMap shadow_maps[16];
+    Round rounds[ROUNDS];
 } frame;
 
 // What the device tells the CPU after the frame.

@@ -13,6 +13,8 @@ struct Light {
     float edge_sharpness; // 1 / (cos inner_cutoff - cos cutoff), or 0 for a hard edge
     vec3 attenuation;
     float least_divisor; // 1 clamps the attenuation
+    uint shadow; // its shadow map, counted from 1; or 0
+    uint spectra; // its spectra, counted from 1; or 0
 };
 
 // Traits: what some light of a group does. They are constants, so the rest of the code is deleted.
@@ -22,6 +24,8 @@ const uint SPOT_EXPONENTS = 4;
 const uint THREE_COLORS = 8; // the specular colour differs from the diffuse, or there is an ambient one
 const uint ATTENUATED = 16;
 const uint INVERSE_SQUARE = 32; // every light's attenuation is 1 / d²
+const uint SHADOWS = 128;
+const uint SPECTRA = 256;
 
 bool has(uint bits, uint wanted) {
     return (bits & wanted) != 0;

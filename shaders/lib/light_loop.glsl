@@ -2,6 +2,8 @@
 
 #include "light_store.glsl"
 #include "loop_limit.glsl"
+#include "shadows.glsl"
+#include "spectral.glsl"
 
 struct Sum {
     vec3 ambient; // light that has arrived, before the plugin's `base`
@@ -18,8 +20,10 @@ void add_light(inout Sum sum, Surface s, Light light, uint traits) {
     // Without this test, a plugin's NaN for a light out of range would show on some paths only.
     if (reach > 0.0) {
         Reflected reflected = shade(s, arrival.to_light);
-        sum.diffuse += reach * light.diffuse * reflected.diffuse;
-        sum.specular += reach * light.specular * reflected.specular;
+        float unblocked = reach * visibility(s, light, arrival, traits);
+        light = light_in_bands(light, traits);
+        sum.diffuse += unblocked * light.diffuse * reflected.diffuse;
+        sum.specular += unblocked * light.specular * reflected.specular;
         if (has(traits, THREE_COLORS)) {
             sum.ambient += reach * light.ambient;
         }
@@ -37,7 +41,7 @@ void report_cut_loops() {
 // Invocations run in groups, and a group loops for as long as any member does. So one whose result will be
 // thrown away passes `wanted = false`, and walks no list.
 Sum sum_lights(Surface s, bool wanted) {
-    Sum sum = Sum(frame.ambient + hidden_zero, vec3(0), vec3(0), 0.0, 0.0);
+    Sum sum = Sum(global_ambient() + hidden_zero, vec3(0), vec3(0), 0.0, 0.0);
     int walks = int(wanted) + int(hidden_zero);
     if (HAS_UNIFORM_LIGHTS) {
         int count = walks * int(lights.uniform_count);

@@ -10,6 +10,7 @@ layout(set = 0, binding = 1) uniform Lights {
     uint uniform_count;
     uint unculled_count; // the first stored lights, which every point tries
     uint stored_count;
+    uint first_spectrum_row; // in `light_looks`
     Grid grids[6]; // one for each class of ranges
     Light uniforms[64];
 } lights;
@@ -25,8 +26,10 @@ Light stored_light(int index) {
     const bool aimed = (STORED_TRAITS & (DIRECTIONAL | SPOTS)) != 0;
     const bool colored = (STORED_TRAITS & (THREE_COLORS | SPOTS)) != 0;
     const bool attenuated = (STORED_TRAITS & ATTENUATED) != 0;
+    const bool with_spectra = (STORED_TRAITS & SPECTRA) != 0;
+    const int look_rows = 1 + (colored ? 2 : 0) + (attenuated ? 1 : 0) + (with_spectra ? 1 : 0);
     int place_row = index * (aimed ? 2 : 1);
-    int look_row = index * (1 + (colored ? 2 : 0) + (attenuated ? 1 : 0));
+    int look_row = index * look_rows;
 
     vec4 place = texelFetch(light_places, place_row);
     vec4 aim = aimed ? texelFetch(light_places, place_row + 1) : vec4(0, 0, -1, -2);
@@ -34,8 +37,9 @@ Light stored_light(int index) {
     vec4 specular = colored ? texelFetch(light_looks, look_row + 1) : vec4(diffuse.rgb, 0);
     vec4 ambient = colored ? texelFetch(light_looks, look_row + 2) : vec4(0);
     vec4 attenuation = attenuated ? texelFetch(light_looks, look_row + (colored ? 3 : 1)) : vec4(1, 0, 0, 0);
+    uint spectra = with_spectra ? uint(texelFetch(light_looks, look_row + look_rows - 1).x) : 0;
     return Light(place.xyz, place.w, aim.xyz, aim.w, diffuse.rgb, diffuse.w, specular.rgb, specular.w,
-                 ambient.rgb, ambient.w, attenuation.xyz, attenuation.w);
+                 ambient.rgb, ambient.w, attenuation.xyz, attenuation.w, 0, spectra);
 }
 
 // A sparse grid keeps only the cells that hold a shaded point. A brick of 4 x 4 x 4 cells has one bit for

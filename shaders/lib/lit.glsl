@@ -32,10 +32,18 @@ Terms shown(Terms lit, vec3 ambient, Sum sum, Point point) {
 }
 
 Terms light_point(Point point, bool wanted) {
-    load_params();
-    Surface s = surface_at(point, direction_to_eye(point.position));
-    Sum sum = sum_lights(s, wanted);
-    vec3 ambient = base(s, sum.ambient);
+    Surface in_color = surface_at(point, direction_to_eye(point.position));
+    Sum sum = Sum(vec3(0), vec3(0), vec3(0), 0.0, 0.0);
+    vec3 ambient = vec3(0);
+    this_round = 0;
+    do {
+        load_params();
+        Surface s = surface_in_bands(in_color, point.first_param);
+        Sum part = sum_lights(s, wanted);
+        ambient += in_rgb(base(s, part.ambient));
+        sum = Sum(part.ambient, sum.diffuse + in_rgb(part.diffuse), sum.specular + in_rgb(part.specular), part.tested,
+                  part.reaching);
+    } while (next_round());
     if (CHECK_LOOPS) {
         report_cut_loops();
     }

@@ -12,6 +12,7 @@ struct Point {
     float shininess;
     float roughness;
     float metallic;
+    int first_param; // the material's row in the table
 };
 
 // Factors that vary across a triangle at every rate: the colour maps, and the texture.
@@ -25,7 +26,8 @@ struct Tints {
 Point plain_point(Material material, vec3 position, vec3 normal) {
     float z = hidden_zero; // a plugin may branch on any of these
     return Point(position, normal, vec3(0), vec2(0), material.ambient + z, material.diffuse + z, material.specular + z,
-                 material.emission, material.shininess + z, material.roughness + z, material.metallic + z);
+                 material.emission, material.shininess + z, material.roughness + z, material.metallic + z,
+                 int(material.first_param));
 }
 
 Point tinted(Point point, Tints tints) {

@@ -12,7 +12,7 @@ layout(location = 3) out vec4 position_and_alpha;
 layout(location = 4) out vec4 uvs;
 
 vec4 param_slot(int index) {
-    return params[index] + hidden_zero;
+    return param_in_bands(params[index] + hidden_zero);
 }
 
 void count_vertex(uvec3 amounts) {

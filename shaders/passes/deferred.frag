@@ -24,7 +24,7 @@ layout(location = 0) out vec4 target;
 Material material;
 
 vec4 param_slot(int index) {
-    return texelFetch(material_table, int(material.first_param) + index);
+    return param_in_bands(texelFetch(material_table, int(material.first_param) + index));
 }
 
 void main() {

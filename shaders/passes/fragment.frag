@@ -10,7 +10,7 @@
 layout(location = 0) out vec4 target;
 
 vec4 param_slot(int index) {
-    return params[index] + hidden_zero;
+    return param_in_bands(params[index] + hidden_zero);
 }
 
 void main() {

@@ -71,7 +71,7 @@ const uint FOLLOW_COLOR = 2;
 Material material;
 
 vec4 param_slot(int index) {
-    return texelFetch(material_table, int(material.first_param) + index);
+    return param_in_bands(texelFetch(material_table, int(material.first_param) + index));
 }
 
 // Some versions of glslang make invalid code of `?:` between structs in a buffer.
@@ -101,32 +101,39 @@ void find_light(uint which, uint slot) {
         if (place < probing.capacity) {
             light_terms[which * probing.capacity + place] = LightTerm(
                 light.position, slot, l, dot(s.normal, l), reflect(-l, s.normal), arrival.distance, unit(l + s.to_eye),
-                arrival.attenuation, none, arrival.window, none, arrival.spot, none, 1.0);
+                arrival.attenuation, none, arrival.window, none, arrival.spot, none,
+                visibility(s, light, arrival, traits_in(slot)));
         }
     }
 }
 
-void sum_point(uint which) {
-    Point point = lit_point(which);
+void sum_round(uint which, Surface s) {
     uint first = which * probing.capacity;
     uint end = first + min(explanation.points[which].light_count, probing.capacity);
-    load_params();
-    Surface s = surface_at(point, direction_to_eye(point.position));
-    Sum sum = Sum(frame.ambient, vec3(0), vec3(0), 0.0, 0.0);
+    Sum sum = Sum(global_ambient(), vec3(0), vec3(0), 0.0, 0.0);
     for (uint i = first; i < end; i++) {
         Sum alone = Sum(vec3(0), vec3(0), vec3(0), 0.0, 0.0);
         add_light(alone, s, light_in(light_terms[i].slot), traits_in(light_terms[i].slot));
-        light_terms[i].ambient += alone.ambient;
-        light_terms[i].diffuse += alone.diffuse;
-        light_terms[i].specular += alone.specular;
+        light_terms[i].ambient += in_rgb(alone.ambient);
+        light_terms[i].diffuse += in_rgb(alone.diffuse);
+        light_terms[i].specular += in_rgb(alone.specular);
         sum.ambient += alone.ambient;
         sum.diffuse += alone.diffuse;
         sum.specular += alone.specular;
     }
+    explanation.points[which].ambient += in_rgb(base(s, sum.ambient));
+    explanation.points[which].diffuse += in_rgb(sum.diffuse);
+    explanation.points[which].specular += in_rgb(sum.specular);
+}
+
+void sum_point(uint which) {
+    Point point = lit_point(which);
+    Surface s = surface_at(point, direction_to_eye(point.position));
     explanation.points[which].to_eye = s.to_eye;
-    explanation.points[which].ambient += base(s, sum.ambient);
-    explanation.points[which].diffuse += sum.diffuse;
-    explanation.points[which].specular += sum.specular;
+    do {
+        load_params();
+        sum_round(which, surface_in_bands(s, point.first_param));
+    } while (next_round());
 }
 
 Terms weighted(Terms so_far, Terms terms, float weight) {

@@ -35,6 +35,8 @@ const SCENES: &[BuiltinScene] = scenes![
     "two-sided",
     "transparency",
     "plugins",
+    "shadows",
+    "metamers",
     "sphere",
     "hall",
     "spot-field",

@@ -10,6 +10,9 @@ use super::features::MAP_COUNT;
 use crate::scene::limits::MAX_PARAMS;
 
 pub const MAX_UNIFORM_LIGHTS: usize = 64;
+pub const MAX_SHADOW_LIGHTS: usize = 16;
+/// Spectral lighting takes three bands in each round.
+pub const ROUNDS: usize = 10;
 pub const MAX_GRIDS: usize = 6;
 
 /// Declares the structs, and for the tests a list of their fields' offsets.
@@ -47,7 +50,26 @@ blocks! {
         pub fog_far_factor: f32,
         pub nearest_depth: f32,
         pub farthest_depth: f32,
-        pub _padding: [u32; 3],
+        pub shadow_tile_side: u32,
+        pub shadow_columns: u32,
+        pub _padding: u32,
+        pub shadow_maps: [ShadowMap; MAX_SHADOW_LIGHTS],
+        pub rounds: [Round; ROUNDS],
+    }
+
+    pub struct ShadowMap {
+        pub clip_from_offset: Mat4,
+        pub origin: Vec3,
+        pub texel_size: f32,
+        pub first_tile: u32,
+        pub is_cube: u32,
+        pub _padding: [u32; 2],
+    }
+
+    pub struct Round {
+        pub bands_from_rgb: [Vec4; 3],
+        pub rgb_from_bands: [Vec4; 3],
+        pub ambient: Vec4,
     }
 
     pub struct Report {
@@ -68,6 +90,9 @@ blocks! {
         pub edge_sharpness: f32,
         pub attenuation: Vec3,
         pub least_divisor: f32,
+        pub shadow: u32,
+        pub spectra: u32,
+        pub _padding: [u32; 2],
     }
 
     pub struct Grid {
@@ -81,7 +106,7 @@ blocks! {
         pub uniform_count: u32,
         pub unculled_count: u32,
         pub stored_count: u32,
-        pub _padding: u32,
+        pub first_spectrum_row: u32,
         pub grids: [Grid; MAX_GRIDS],
         pub uniforms: [Light; MAX_UNIFORM_LIGHTS],
     }
@@ -183,7 +208,8 @@ blocks! {
         pub shininess: f32,
         pub roughness: f32,
         pub metallic: f32,
-        pub _padding_8: [u32; 2],
+        pub first_param: i32,
+        pub _padding_8: u32,
     }
 
     pub struct Tints {

@@ -30,6 +30,7 @@ pub struct Features {
     pub tonemap: u32,
     pub srgb: u32,
     pub show: u32,
+    pub spectral: u32,
 }
 
 /// The view after the last one that users can pick: the light counts as plain numbers.

@@ -8,10 +8,11 @@ use glam::{Affine2, Vec2, Vec4};
 
 use super::blocks::{self, MaterialBlock};
 use super::features::{COLOR_MAP_COUNT, map_slots};
+use super::spectral;
 use super::textures::{Texture, Textures};
 use crate::error::Result;
 use crate::gpu::{Buffer, BufferDesc, DescriptorSet, Memory, Recorder, SetLayout};
-use crate::scene::{Gamma, Lighting, Map, Material, Scene};
+use crate::scene::{Gamma, Lighting, Map, Material, ParamKind, Scene};
 
 const UNIFORMS: BufferDesc =
     BufferDesc::new("a material", Memory::Upload, vk::BufferUsageFlags::UNIFORM_BUFFER);
@@ -37,7 +38,7 @@ pub fn plugin_number(plugins: &[&Arc<Lighting>], lighting: &Lighting) -> usize {
 pub struct Materials {
     sets: Vec<MaterialSet>,
     textures: Textures,
-    /// Every material's numbers, and then every material's parameters.
+    /// Every material's numbers, and then every material's parameters, after its spectra if it needs them.
     table: Vec<Vec4>,
 }
 
@@ -55,6 +56,9 @@ impl Materials {
         self.table = vec![Vec4::ZERO; ROWS_PER_MATERIAL * scene.materials.len()];
         for (index, material) in scene.materials.iter().enumerate() {
             let lighting = scene.lighting_of(material);
+            if scene.settings.spectral {
+                self.table.extend(spectral::material_rows(scene, index));
+            }
             let block = block_of(material, lighting, plugin_number(&plugins, lighting), self.table.len());
             let rows = &mut self.table[ROWS_PER_MATERIAL * index..][..ROWS_PER_MATERIAL];
             bytemuck::cast_slice_mut(rows).copy_from_slice(bytemuck::bytes_of(&block.material));
@@ -122,7 +126,8 @@ fn block_of(material: &Material, lighting: &Lighting, plugin: usize, first_param
         }
     }
     for (slot, param) in block.params.iter_mut().zip(&lighting.params) {
-        *slot = material.params.get(&param.name).unwrap_or(&param.default).extend(0.0);
+        let is_color = param.kind == ParamKind::Color;
+        *slot = material.params.get(&param.name).unwrap_or(&param.default).extend(is_color.into());
     }
     block
 }

@@ -4,6 +4,7 @@ use ash::vk::{Format, FormatFeatureFlags};
 
 use super::blocks;
 use super::features::{Features, SHOW_LIGHT_COUNTS};
+use super::spectral;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::scene::{DebugView, Exposure, Gamma, Overflow, Pose, Scene, Viewer};
@@ -128,6 +129,9 @@ impl Output {
             farthest_depth: (-in_view.min.z).min(view.far).max(1.001 * nearest_depth + 1e-20),
             ..bytemuck::Zeroable::zeroed()
         };
+        if settings.spectral {
+            frame.rounds = spectral::rounds(&settings.ambient);
+        }
         if let Some(fog) = &scene.fog {
             (frame.fog_color, frame.fog_near, frame.fog_far) = (fog.color.rgb, fog.near, fog.far);
             (frame.fog_near_factor, frame.fog_far_factor) = (fog.near_factor, fog.far_factor);

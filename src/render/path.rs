@@ -1,5 +1,6 @@
 //! Choosing the path, and how much work one shaded point may do on it.
 
+use super::blocks::ROUNDS;
 use super::draws::Draw;
 use super::lights::{Allowance, Finder, LightSet};
 use super::output::{Goal, Output};
@@ -77,7 +78,11 @@ pub fn choose(
     } else {
         Finder::DenseGrids
     };
-    let allowance = Allowance::new(gpu.info(), shaded_points(scene, draws), output.goal == Goal::Window);
+    let mut allowance = Allowance::new(gpu.info(), shaded_points(scene, draws), output.goal == Goal::Window);
+    if settings.spectral {
+        // Each round runs the light loop again.
+        allowance.lights_per_point /= ROUNDS;
+    }
     allowance.check(lights.uniforms.len() + lights.unculled_count(finder), path == LightPath::Forward)?;
     let note = obstacle.filter(|_| path == LightPath::Deferred);
     Ok(Route {

@@ -83,8 +83,12 @@ impl Pipelines {
                 groups.iter().flat_map(|&(kind, count)| std::iter::repeat_n(kind, count)).collect();
             SetLayout::new(&gpu, &types)
         };
-        let frame_layout =
-            set(&[(Type::UNIFORM_BUFFER, 2), (Type::UNIFORM_TEXEL_BUFFER, 6), (Type::STORAGE_BUFFER, 1)])?;
+        let frame_layout = set(&[
+            (Type::UNIFORM_BUFFER, 2),
+            (Type::UNIFORM_TEXEL_BUFFER, 6),
+            (Type::STORAGE_BUFFER, 1),
+            (Type::COMBINED_IMAGE_SAMPLER, 1),
+        ])?;
         let material_layout = set(&[(Type::UNIFORM_BUFFER, 1), (Type::COMBINED_IMAGE_SAMPLER, MAP_COUNT)])?;
         let gbuffer_layout = set(&[(Type::COMBINED_IMAGE_SAMPLER, GBUFFER_TARGETS)])?;
         let picture_layout = set(&[(Type::COMBINED_IMAGE_SAMPLER, 1), (Type::STORAGE_BUFFER, 1)])?;

@@ -13,6 +13,7 @@ use super::meshes::StreamSet;
 use super::output::{Goal, Output};
 use super::path::{self, Route};
 use super::pipelines::{GBUFFER_TARGETS, Inputs, Pipelines, Program};
+use super::shadows::Shadows;
 use crate::error::{Error, Result};
 use crate::gpu::{Blend, DepthTest, GraphicsDesc, Pipeline};
 use crate::scene::{DebugView, Fill, LightPath, Pose, Scene, Shading};
@@ -28,6 +29,7 @@ pub struct Plan<'a> {
     pub lights: Arc<LightSet>,
     pub route: Route,
     pub output: Output,
+    pub shadows: Shadows,
     pub draws: Vec<(Draw<'a>, DrawPipelines)>,
     /// 0 when the frame has no G-buffer.
     pub gbuffer_targets: usize,
@@ -76,6 +78,7 @@ impl<'a> Plan<'a> {
             lights,
             route,
             output,
+            shadows: Shadows::default(),
             draws: Vec::new(),
             gbuffer_targets: 0,
             deferred: Vec::new(),
@@ -94,6 +97,7 @@ impl<'a> Plan<'a> {
             known.insert(key, found.clone());
             plan.draws.push((draw, found));
         }
+        plan.shadows = Shadows::new(pipelines, &plan)?;
         if output.linear_format.is_none()
             && !output.shows_data()
             && settings.background.rgb != glam::Vec3::ZERO
@@ -150,6 +154,7 @@ impl<'a> Plan<'a> {
             has_unculled_lights: (self.lights.unculled_count(self.route.finder) > 0).into(),
             grid_count: if is_culled { self.lights.classes.len() as u32 } else { 0 },
             grids_are_sparse: (self.route.finder == Finder::SparseGrids).into(),
+            spectral: self.scene.settings.spectral.into(),
             has_fog: self.scene.fog.is_some().into(),
             ..self.output.surface_features()
         }

@@ -37,6 +37,7 @@ impl Raster<'_> {
     pub fn record(mut self) -> Result<Arc<Image>> {
         let depth =
             self.multisampled("the depth buffer", Format::D32_SFLOAT, Usage::DEPTH_STENCIL_ATTACHMENT)?;
+        self.draw_shadow_maps()?;
         let gbuffer = self.draw_gbuffer(&depth)?;
         self.find_lights(&gbuffer)?;
 
@@ -223,7 +224,7 @@ impl Raster<'_> {
         present(&mut self.slot.recorder, self.pipelines, self.targets, output, frame_set, &color)
     }
 
-    fn frame_set(&self) -> Result<Arc<DescriptorSet>> {
+    pub(super) fn frame_set(&self) -> Result<Arc<DescriptorSet>> {
         self.slot.frame_set(&self.pipelines.frame_layout, &self.uploaded.lights)
     }
 

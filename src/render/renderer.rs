@@ -194,7 +194,7 @@ impl Renderer {
     fn record(&mut self, plan: &Plan<'_>, slot: usize) -> Result<Arc<Image>> {
         let (slot, pipelines) = (&mut self.slots[slot], &*self.preparer.pipelines);
         let lights_move_on_cpu = self.preparer.lights_on_cpu;
-        slot.begin(plan.output.frame_block(plan.scene, &plan.pose))?;
+        slot.begin(plan.shadows.added_to(plan.output.frame_block(plan.scene, &plan.pose)))?;
         slot.stats.path = plan.route.path.name();
         slot.stats.notes.extend(plan.route.note.clone());
 

@@ -9,12 +9,14 @@ use super::blocks;
 use super::frame::FrameStats;
 use super::lights::{Allowance, FrameLights, StoredLights};
 use super::resident::Scratch;
+use super::shadows::Atlas;
 use crate::error::{Error, Result};
 use crate::gpu::{Access, Buffer, BufferDesc, DescriptorSet, Gpu, Memory, Recorder, SetLayout};
 
 pub struct Slot {
     pub recorder: Recorder,
     pub lights: FrameLights,
+    pub atlas: Atlas,
     pub stats: FrameStats,
     pub material_table: Scratch,
     pub blend_indices: Scratch,
@@ -33,6 +35,7 @@ impl Slot {
         Ok(Self {
             recorder: Recorder::new(gpu)?,
             lights: FrameLights::new(gpu)?,
+            atlas: Atlas::new(gpu)?,
             stats: FrameStats::default(),
             material_table: Scratch::new(
                 gpu,
@@ -57,6 +60,7 @@ impl Slot {
         self.recorder.begin()?;
         self.in_flight = None;
         self.stats = FrameStats::default();
+        self.atlas.clear();
         self.frame.write(&[frame]);
         self.report.write(&[blocks::Report::zeroed()]);
         Ok(())
@@ -67,6 +71,7 @@ impl Slot {
         let mut resources = vec![(&self.frame).into()];
         resources.extend(self.lights.resources(lights));
         resources.extend([&self.material_table.buffer, &self.report].map(Into::into));
+        resources.push(self.atlas.resource());
         DescriptorSet::new(layout, resources)
     }
 

@@ -104,7 +104,12 @@ impl FrameLights {
         self.block.uniform_count = lights.uniforms.len() as u32;
         self.block.unculled_count = lights.unculled_count(finder) as u32;
         self.block.stored_count = lights.motions.len() as u32;
-        placement::place_uniforms(lights, pose, &mut self.block.uniforms);
+        self.block.first_spectrum_row = lights.first_spectrum_row as u32;
+        self.block
+            .uniforms
+            .iter_mut()
+            .zip(lights.placed_uniforms(pose))
+            .for_each(|(slot, light)| *slot = light);
         self.set_grids(&[]);
     }
 

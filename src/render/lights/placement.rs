@@ -68,10 +68,14 @@ pub fn place_stored(lights: &LightSet, pose: &Pose, time: f32, places: &mut [Vec
     });
 }
 
-pub fn place_uniforms(lights: &LightSet, pose: &Pose, placed: &mut [blocks::Light]) {
-    for (slot, (light, parent)) in placed.iter_mut().zip(lights.uniform_lights()) {
-        let transform = pose.world_from(parent);
-        let direction = transform.transform_vector3(light.direction).as_dvec3().normalize_or_zero().as_vec3();
-        *slot = blocks::Light { position: transform.transform_point3(light.position), direction, ..light };
+impl LightSet {
+    /// The lights of the uniform buffer, in world space.
+    pub fn placed_uniforms(&self, pose: &Pose) -> impl Iterator<Item = blocks::Light> {
+        self.uniform_lights().map(|(light, parent)| {
+            let transform = pose.world_from(parent);
+            let direction =
+                transform.transform_vector3(light.direction).as_dvec3().normalize_or_zero().as_vec3();
+            blocks::Light { position: transform.transform_point3(light.position), direction, ..light }
+        })
     }
 }

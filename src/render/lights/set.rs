@@ -8,7 +8,8 @@ use rayon::prelude::*;
 
 use super::Finder;
 use super::classes::{self, RangeClass};
-use crate::render::blocks::{self, MAX_UNIFORM_LIGHTS, Motion};
+use crate::render::blocks::{self, MAX_SHADOW_LIGHTS, MAX_UNIFORM_LIGHTS, Motion};
+use crate::render::spectral;
 use crate::scene::{Bounds, Light, LightField, LightKind, Parent, Scene};
 
 // Traits: what some light of a group does. `shaders/lib/light.glsl` describes them.
@@ -20,6 +21,8 @@ const ATTENUATED: u32 = 16;
 const INVERSE_SQUARE: u32 = 32;
 /// Used only while traits are merged: some light has no attenuation.
 const UNATTENUATED: u32 = 64;
+const SHADOWS: u32 = 128;
+const SPECTRA: u32 = 256;
 
 /// What a light rides on.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +37,12 @@ pub struct LightSet {
     fields: Vec<LightField>,
     /// The scene's numbers of the lights that go in the uniform buffer.
     pub uniforms: Vec<usize>,
+    /// The numbers of those among them that have shadow maps, and how many lights asked for one.
+    pub shadowed: Vec<usize>,
+    pub shadows_wanted: usize,
+    /// The numbers of the lights whose spectra follow the stored lights in `looks`. None if lighting is RGB.
+    with_spectra: Option<Vec<usize>>,
+    pub first_spectrum_row: usize,
     pub uniform_traits: u32,
     pub stored_traits: u32,
     /// The scene's number of each stored light. Those that are never culled come first, then each class.
@@ -51,8 +60,15 @@ impl LightSet {
     pub fn new(scene: &Scene) -> Self {
         let enabled = (0..scene.lights.len()).filter(|&number| scene.lights[number].enabled);
         let is_unbounded = |&number: &usize| block_of(&scene.lights[number]).inverse_range_squared == 0.0;
-        let uniforms: Vec<_> = enabled.clone().filter(is_unbounded).take(MAX_UNIFORM_LIGHTS).collect();
-        let source = Source::new(scene);
+        let wanting_shadows = enabled.clone().filter(|&number| scene.lights[number].shadows);
+        let shadowed: Vec<_> = wanting_shadows.clone().take(MAX_SHADOW_LIGHTS).collect();
+        let others = enabled.clone().filter(is_unbounded).filter(|number| !shadowed.contains(number));
+        let mut uniforms: Vec<_> = shadowed.iter().copied().chain(others).take(MAX_UNIFORM_LIGHTS).collect();
+        uniforms.sort_unstable();
+        let has_spectra = |&number: &usize| spectral::has_spectra(&scene.lights[number]);
+        let with_spectra: Option<Vec<_>> =
+            scene.settings.spectral.then(|| enabled.clone().filter(has_spectra).collect());
+        let source = Source::new(scene, with_spectra.as_deref().unwrap_or_default());
         let stored = enabled
             .filter(|number| uniforms.binary_search(number).is_err())
             .chain(scene.lights.len()..source.count);
@@ -67,10 +83,12 @@ impl LightSet {
         let mut set = Self {
             lights: scene.lights.clone(),
             fields: scene.light_fields.clone(),
-            uniform_traits: merged(
-                uniforms.iter().map(|&number| traits_of(&block_of(&scene.lights[number]))),
-            ),
+            uniform_traits: 0,
             uniforms,
+            shadowed,
+            shadows_wanted: wanting_shadows.count(),
+            with_spectra: with_spectra.clone(),
+            first_spectrum_row: 0,
             stored_traits: merged(traits),
             numbers: order.iter().map(|&index| stored[index as usize]).collect(),
             classes,
@@ -79,6 +97,7 @@ impl LightSet {
             looks: Vec::new(),
             carriers: source.carriers.clone(),
         };
+        set.uniform_traits = merged(set.uniform_lights().map(|(light, _)| traits_of(&light)));
         set.write_rows(&source);
         set
     }
@@ -86,7 +105,8 @@ impl LightSet {
     /// Writes only the rows that some stored light needs.
     fn write_rows(&mut self, source: &Source<'_>) {
         let is_colored = self.stored_traits & (THREE_COLORS | SPOTS) != 0;
-        let wanted = [true, is_colored, is_colored, self.stored_traits & ATTENUATED != 0];
+        let has = |wanted| self.stored_traits & wanted != 0;
+        let wanted = [true, is_colored, is_colored, has(ATTENUATED), has(SPECTRA)];
         let lights = self.numbers.par_iter().map(|&number| source.light(number as usize).0);
         if self.place_rows() == 2 {
             self.aims = lights.clone().map(|light| light.direction.extend(light.cos_cutoff)).collect();
@@ -99,15 +119,22 @@ impl LightSet {
                 light.specular.extend(light.exponent),
                 light.ambient.extend(light.edge_sharpness),
                 light.attenuation.extend(light.least_divisor),
+                Vec4::splat(light.spectra as f32),
             ];
             let kept = all.into_iter().zip(wanted).filter(|&(_, is_wanted)| is_wanted);
             rows.iter_mut().zip(kept).for_each(|(row, (value, _))| *row = value);
         });
+        self.first_spectrum_row = looks.len();
+        looks.extend(
+            source.with_spectra.iter().flat_map(|&number| spectral::light_rows(&self.lights[number])),
+        );
         self.looks = looks;
     }
 
     pub fn is_of(&self, scene: &Scene) -> bool {
-        Arc::ptr_eq(&self.lights, &scene.lights) && self.fields == scene.light_fields
+        Arc::ptr_eq(&self.lights, &scene.lights)
+            && self.fields == scene.light_fields
+            && self.with_spectra.is_some() == scene.settings.spectral
     }
 
     pub fn count(&self) -> usize {
@@ -129,13 +156,18 @@ impl LightSet {
 
     /// The lights of the uniform buffer, each in its parent's space.
     pub fn uniform_lights(&self) -> impl Iterator<Item = (blocks::Light, Parent)> {
-        self.uniforms.iter().map(|&number| (block_of(&self.lights[number]), self.lights[number].parent))
+        self.uniforms.iter().map(|&number| {
+            let shadow = place_from_1(&self.shadowed, number);
+            let spectra = place_from_1(self.with_spectra.as_deref().unwrap_or_default(), number);
+            (blocks::Light { shadow, spectra, ..block_of(&self.lights[number]) }, self.lights[number].parent)
+        })
     }
 }
 
 /// Gives any of a scene's lights by its number. Those of fields are made when asked for, and not kept.
 struct Source<'a> {
     lights: &'a [Light],
+    with_spectra: &'a [usize],
     /// Each field's first number, and its generator. Field `i` has carrier `i`.
     fields: Vec<(usize, Box<dyn Fn(usize) -> (Light, Vec3) + Sync + 'a>)>,
     carriers: Vec<Carrier>,
@@ -144,10 +176,16 @@ struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    fn new(scene: &'a Scene) -> Self {
+    fn new(scene: &'a Scene, with_spectra: &'a [usize]) -> Self {
         let (lights, count) = (scene.lights.as_slice(), scene.lights.len());
-        let mut source =
-            Self { lights, fields: Vec::new(), carriers: Vec::new(), carrier_of: HashMap::new(), count };
+        let mut source = Self {
+            lights,
+            with_spectra,
+            fields: Vec::new(),
+            carriers: Vec::new(),
+            carrier_of: HashMap::new(),
+            count,
+        };
         for field in &scene.light_fields {
             source.fields.push((source.count, Box::new(field.generator())));
             source.carriers.push(if field.speed == 0.0 {
@@ -177,7 +215,7 @@ impl<'a> Source<'a> {
             }
         };
         (
-            block,
+            blocks::Light { spectra: place_from_1(self.with_spectra, number), ..block },
             Motion {
                 home: block.position,
                 inverse_range_squared: block.inverse_range_squared,
@@ -186,6 +224,11 @@ impl<'a> Source<'a> {
             },
         )
     }
+}
+
+/// 0 for a number that is not in the sorted list.
+fn place_from_1(numbers: &[usize], number: usize) -> u32 {
+    numbers.binary_search(&number).map_or(0, |place| place as u32 + 1)
 }
 
 fn block_of(light: &Light) -> blocks::Light {
@@ -207,6 +250,7 @@ fn block_of(light: &Light) -> blocks::Light {
         edge_sharpness: if soft_width > 0.0 { soft_width.recip() as f32 } else { 0.0 },
         attenuation: light.attenuation,
         least_divisor: if light.clamp_attenuation { 1.0 } else { 1e-24 },
+        ..bytemuck::Zeroable::zeroed()
     }
 }
 
@@ -219,7 +263,13 @@ fn traits_of(light: &blocks::Light) -> u32 {
     };
     let is_spot = light.cos_cutoff >= -1.0 || light.exponent != 0.0 || light.edge_sharpness != 0.0;
     let has_three_colors = light.specular != light.diffuse || light.ambient != Vec3::ZERO;
-    let flags = [(is_spot, SPOTS), (light.exponent != 0.0, SPOT_EXPONENTS), (has_three_colors, THREE_COLORS)];
+    let flags = [
+        (is_spot, SPOTS),
+        (light.exponent != 0.0, SPOT_EXPONENTS),
+        (has_three_colors, THREE_COLORS),
+        (light.shadow != 0, SHADOWS),
+        (light.spectra != 0, SPECTRA),
+    ];
     flags.into_iter().filter(|&(applies, _)| applies).fold(falloff, |traits, (_, bit)| traits | bit)
 }
 

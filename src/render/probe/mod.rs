@@ -7,6 +7,8 @@ mod explain;
 mod findings;
 mod hits;
 mod json;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -1,0 +1,43 @@
+// How much of a light gets past the things in its way: 1 for all of it, 0 for none.
+//
+// A shader with a better answer, such as a ray's, defines OWN_VISIBILITY and this function.
+float visibility(Surface s, Light light, Arrival arrival, uint traits);
+
+#ifndef OWN_VISIBILITY
+
+layout(set = 0, binding = 9) uniform sampler2DShadow shadow_atlas;
+
+// Each read compares four texels with `depth`, and blends the results. Together they cover 3 x 3 texels.
+float filtered_shadow(vec2 texel, float depth) {
+    vec2 scale = 1.0 / vec2(textureSize(shadow_atlas, 0));
+    float lit = 0.0;
+    for (int i = 0; i < 4; i++) {
+        lit += textureLod(shadow_atlas, vec3((texel + vec2(i & 1, i >> 1) - 0.5) * scale, depth), 0.0);
+    }
+    return 0.25 * lit;
+}
+
+float visibility(Surface s, Light light, Arrival arrival, uint traits) {
+    if (!has(traits, SHADOWS) || light.shadow == 0) {
+        return 1.0;
+    }
+    ShadowMap map = frame.shadow_maps[max(light.shadow, 1) - 1];
+    // The maps are drawn with a bias that keeps a flat surface from shadowing itself. Stepping off the
+    // surface by about a texel does the same in creases, and at the rim of a curved one.
+    float texel_size = map.texel_size * shadow_clip(map, cube_face(s.position - map.origin), s.position).w;
+    vec3 position = s.position + texel_size * (0.5 * s.normal + arrival.to_light);
+
+    uint face = map.is_cube != 0 ? cube_face(position - map.origin) : 0;
+    vec4 clip = shadow_clip(map, face, position);
+    float side = float(frame.shadow_tile_side);
+    vec2 texel = (0.5 + 0.5 * clip.xy / clip.w) * side;
+    // A map covers all that can be in shadow, with a border for the filter.
+    if (!(clip.w > 0.0 && min(texel.x, texel.y) > 2.0 && max(texel.x, texel.y) < side - 2.0)) {
+        return 1.0;
+    }
+    uint tile = map.first_tile + face;
+    vec2 corner = side * vec2(tile % frame.shadow_columns, tile / frame.shadow_columns);
+    return filtered_shadow(corner + texel, clip.z / clip.w);
+}
+
+#endif

@@ -1,0 +1,60 @@
+// Spectral lighting. A plugin multiplies three numbers at a time, and need not know that they are red, green
+// and blue. So a point is lit in several rounds, each for three bands of wavelengths, and what comes back is
+// weighed by how the eye sees those bands. Without SPECTRAL there is one round, and nothing here does anything.
+
+int this_round = 0;
+
+bool next_round() {
+    return SPECTRAL && ++this_round < ROUNDS;
+}
+
+// Three bands of a smooth spectrum that looks like `rgb`.
+vec3 in_bands(vec3 rgb) {
+    return SPECTRAL ? frame.rounds[this_round].bands_from_rgb * rgb : rgb;
+}
+
+vec3 in_rgb(vec3 bands) {
+    return SPECTRAL ? frame.rounds[this_round].rgb_from_bands * bands : bands;
+}
+
+vec3 global_ambient() {
+    return SPECTRAL ? frame.rounds[this_round].ambient : frame.ambient;
+}
+
+// A parameter's slot has w = 1 if it holds a colour.
+vec4 param_in_bands(vec4 slot) {
+    return SPECTRAL && slot.w == 1.0 ? vec4(in_bands(slot.rgb), 1) : slot;
+}
+
+// `row` holds the material's own colour, with w = 1 if it was given as a spectrum, and the next rows hold
+// that spectrum. `here` is the colour times whatever maps and vertex colours make of it.
+vec3 coefficient_in_bands(vec3 here, int row) {
+    vec4 own = texelFetch(material_table, row);
+    float mean = dot(here, vec3(1)) / max(dot(own.rgb, vec3(1)), 1e-20);
+    vec3 tint = mix(vec3(mean), here / max(own.rgb, 1e-20), greaterThan(own.rgb, vec3(1e-3)));
+    return own.w == 1.0 ? texelFetch(material_table, row + 1 + this_round).rgb * in_bands(tint) : in_bands(here);
+}
+
+// A material's spectra lie just before its parameters in the table.
+Surface surface_in_bands(Surface s, int first_param) {
+    if (SPECTRAL) {
+        s.ambient = coefficient_in_bands(s.ambient, first_param - 3 * (1 + ROUNDS));
+        s.diffuse = coefficient_in_bands(s.diffuse, first_param - 2 * (1 + ROUNDS));
+        s.specular = coefficient_in_bands(s.specular, first_param - (1 + ROUNDS));
+    }
+    return s;
+}
+
+Light light_in_bands(Light light, uint traits) {
+    if (SPECTRAL && has(traits, SPECTRA) && light.spectra != 0) {
+        int row = int(lights.first_spectrum_row + (light.spectra - 1) * 3 * ROUNDS) + this_round;
+        light.ambient = texelFetch(light_looks, row).rgb;
+        light.diffuse = texelFetch(light_looks, row + ROUNDS).rgb;
+        light.specular = texelFetch(light_looks, row + 2 * ROUNDS).rgb;
+    } else {
+        light.ambient = in_bands(light.ambient);
+        light.diffuse = in_bands(light.diffuse);
+        light.specular = in_bands(light.specular);
+    }
+    return light;
+}
