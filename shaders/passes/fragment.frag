@@ -17,5 +17,5 @@ void main() {
     hidden_zero = float(gl_FragCoord.x < 0.0);
     Fragment fragment = this_fragment();
     Terms terms = light_point(fragment.point, !gl_HelperInvocation);
-    target = pixel(color_of(terms, material, fragment.texel, position), fragment.alpha);
+    target = pixel(color_of(terms, material, fragment.texel, fragment.point.position), fragment.alpha);
 }
