@@ -3,6 +3,7 @@
 mod command_line;
 mod common;
 mod equations;
+mod formats;
 mod lab;
 mod measure;
 mod paths;

@@ -100,7 +100,7 @@ impl<'a> Data<'a> {
         sparse: &Sparse,
         elements: usize,
         size: usize,
-    ) -> Result<Option<Vec<(usize, &[u8])>>> {
+    ) -> Result<Option<Replacements<'_>>> {
         let (indices, values) =
             (self.view(sparse.indices.buffer_view)?, self.view(sparse.values.buffer_view)?);
         let read = || {
@@ -129,9 +129,11 @@ pub struct Accessor<'a> {
     normalized: bool,
     bytes: &'a [u8],
     stride: usize,
-    /// A sparse accessor's elements, by rising index.
-    replaced: Vec<(usize, &'a [u8])>,
+    replaced: Replacements<'a>,
 }
+
+/// A sparse accessor's elements, by rising index.
+type Replacements<'a> = Vec<(usize, &'a [u8])>;
 
 impl Accessor<'_> {
     /// Colours are fractions even where an exporter forgot to say so.

@@ -12,6 +12,7 @@ mod mesh;
 mod nodes;
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use glam::{Affine3A, BVec3, DAffine3, DVec3};
@@ -144,8 +145,8 @@ fn place_meshes(
     let mut built: HashMap<Whole, Vec<Placed>> = HashMap::new();
     let mut placed = Vec::new();
     for (done, placement) in placements.iter().enumerate() {
-        if !built.contains_key(&placement.mesh) {
-            built.insert(placement.mesh, mesh::read(data, placement.mesh, materials, reading)?);
+        if let Entry::Vacant(entry) = built.entry(placement.mesh) {
+            entry.insert(mesh::read(data, placement.mesh, materials, reading)?);
             reading.report_progress(0.7 + 0.25 * done as f32 / placements.len() as f32);
         }
         for transform in placement.instances(data)? {
