@@ -72,9 +72,12 @@ impl App {
         }
         self.tick();
         let events = std::mem::take(&mut input.events);
-        let is_step = |event: &Event| matches!(event, Event::PointerButton { .. } | Event::Key { pressed: true, repeat: false, .. });
+        let is_step = |event: &Event| {
+            matches!(event, Event::PointerButton { .. } | Event::Key { pressed: true, repeat: false, .. })
+        };
         let mut steps = events.chunk_by(|a, b| !is_step(a) && !is_step(b));
-        let mut pass = |events: &[Event]| self.pass(context, RawInput { events: events.to_vec(), ..input.clone() });
+        let mut pass =
+            |events: &[Event]| self.pass(context, RawInput { events: events.to_vec(), ..input.clone() });
         let mut output = pass(steps.next().unwrap_or_default());
         steps.for_each(|events| output.append(pass(events)));
         output

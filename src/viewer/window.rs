@@ -139,8 +139,9 @@ impl OpenWindow {
         let swapchain = Swapchain::new(&gpu, surface)?;
         let compiler = Arc::new(Compiler::new());
         // Sending fails only once the loop has ended.
-        let mut session =
-            Session::new(&gpu, &compiler, options.overrides.clone(), move || proxy.send_event(()).unwrap_or_default())?;
+        let mut session = Session::new(&gpu, &compiler, options.overrides.clone(), move || {
+            proxy.send_event(()).unwrap_or_default()
+        })?;
         session.open(options.input.clone());
 
         let context = egui::Context::default();

@@ -28,9 +28,16 @@ fn write_sweep(folder: &Folder, name: &str, [ms, noise]: [f64; 2], change: impl 
 #[test]
 fn every_stored_format_is_read() {
     let folder = Folder::new();
-    for name in ["bench-v1.json", "sweep-v1.json", "compare-v1.json", "report-v1.json"] {
-        let stdout = folder.run(["report".into(), sample(name), "-o".into(), "out".into()]).success().stdout;
-        assert!(stdout.contains(" ms"), "{stdout}");
+    let samples = [
+        ("bench", "A frame takes"),
+        ("sweep", "path=clustered"),
+        ("compare", "Cost: at 64x48"),
+        ("report", "Run 2 against run 1"),
+    ];
+    for (kind, words) in samples {
+        let file = sample(&format!("{kind}-v1.json"));
+        let stdout = folder.run(["report".into(), file, "-o".into(), "out".into()]).success().stdout;
+        assert!(stdout.contains(words), "{stdout}");
         assert!(spreadsheet(&folder, "out")[0]["median_ms"].parse::<f64>().unwrap() > 0.0);
     }
 }

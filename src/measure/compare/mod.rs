@@ -15,6 +15,7 @@ use super::vary::Varied;
 use super::{distinct, words};
 use crate::error::{Error, Result};
 use crate::import::{Loader, Overrides};
+use crate::scene::limits::MAX_TRIANGLES;
 use crate::scene::{LightPath, Named, Scene, Shading};
 use stage::Stage;
 
@@ -47,7 +48,11 @@ pub fn compare(runner: &mut Runner, setup: Setup, input: &Path, plan: &Plan, fol
     // The rates should cost the same at about one vertex for each covered pixel; the range must pass that.
     let pixels =
         sizes.iter().map(|[width, height]| *width as usize * *height as usize).max().unwrap_or_default();
-    let max_triangles = plan.max_triangles.unwrap_or(pixels * 5 / 4);
+    let enough = pixels * 5 / 4;
+    // A model that is nearly that fine as it stands still gets one subdivision.
+    let once_finer =
+        Some(4 * scene.triangle_count()).filter(|&finer| finer <= 3 * enough).unwrap_or_default();
+    let max_triangles = plan.max_triangles.unwrap_or(enough.max(once_finer)).min(MAX_TRIANGLES);
     let levels = ladder::ladder(&mut loader, &source, &plan.overrides, max_triangles)?;
 
     let varied = [
