@@ -149,6 +149,30 @@ fn contrasts(run: &Run, key: &str, others: &[&String]) -> Vec<String> {
     values.iter().skip(1).filter_map(sentence).collect()
 }
 
+/// A figure's name, its texts, and the count that it plots.
+type LightFigure = (&'static str, [&'static str; 3], fn(&Measurement) -> Option<f64>);
+
+const LIGHT_FIGURES: [LightFigure; 2] = [
+    (
+        "lights-tested",
+        [
+            "Lights tested",
+            "lights tested per point",
+            "How many lights a shaded point looks at. Ideal culling tests only those that reach it.",
+        ],
+        |found| found.lights_tested_per_point,
+    ),
+    (
+        "lights-reaching",
+        [
+            "Lights reaching",
+            "lights reaching per point",
+            "How many lights reach a shaded point: the work that no culling can save.",
+        ],
+        |found| found.lights_reaching_per_point,
+    ),
+];
+
 pub fn figures(run: &Run) -> Vec<Figure> {
     let tip = |(row, _): Timed, value: f64| format!("{}: {}", row.label(&run.keys), number(value));
     let time = |x, timed: Timed| {
@@ -157,25 +181,11 @@ pub fn figures(run: &Run) -> Vec<Figure> {
     let caption = "The median time of a frame. Bars are its 95% confidence interval; short ones hide behind their markers.";
     let mut figures = Vec::from_iter(figure(run, "time", ["Frame time", "frame time (ms)", caption], time));
     if distinct(run.measured().map(|(_, found)| found.lights)).len() > 1 {
-        let count = |x, timed: Timed, lights: Option<f64>| {
-            lights.map(|lights| Point::new(x, lights, tip(timed, lights)))
-        };
-        let caption = "How many lights a shaded point looks at. Brute force tests them all; ideal culling tests only those that reach it.";
-        let tested = |x, timed: Timed| count(x, timed, timed.1.lights_tested_per_point);
-        figures.extend(figure(
-            run,
-            "lights-tested",
-            ["Lights tested", "lights tested per point", caption],
-            tested,
-        ));
-        let caption = "How many lights reach a shaded point: the work that no culling can save.";
-        let reaching = |x, timed: Timed| count(x, timed, timed.1.lights_reaching_per_point);
-        figures.extend(figure(
-            run,
-            "lights-reaching",
-            ["Lights reaching", "lights reaching per point", caption],
-            reaching,
-        ));
+        for (name, texts, lights) in LIGHT_FIGURES {
+            let point =
+                |x, timed: Timed| lights(timed.1).map(|lights| Point::new(x, lights, tip(timed, lights)));
+            figures.extend(figure(run, name, texts, point));
+        }
     }
     figures
 }
