@@ -120,7 +120,11 @@ impl<'a> Builder<'a> {
         let mut fields: Vec<_> = fields.collect::<Result<_>>()?;
         match (self.overrides.lights, fields.first_mut()) {
             (Some(count), Some(first)) => first.count = count,
-            (Some(count), None) => fields.push(new_field(count, LightField::bounds_around(bounds))),
+            (Some(count), None) => {
+                // At full strength, the field would wash out a scene that is already lit.
+                let intensity = (!self.scene.lights.is_empty()).then_some(0.12);
+                fields.push(LightField { intensity, ..new_field(count, LightField::bounds_around(bounds)) });
+            }
             (None, _) => {}
         }
         self.check_count(
