@@ -32,6 +32,6 @@ mod uploads;
 
 pub use frame::{Frame, FrameStats, LightCounts};
 pub use prepare::Preparer;
-pub use probe::{Layer, LitPoint, Probe, Step};
+pub use probe::{Layer, LightTerm, LitPoint, Probe, Step};
 pub use renderer::{Culling, Renderer, RendererOptions};
 pub use sampling::{PluginInput, PluginOutput};

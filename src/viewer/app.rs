@@ -86,7 +86,7 @@ impl App {
     fn pass(&mut self, context: &Context, mut input: RawInput) -> FullOutput {
         if std::mem::replace(&mut self.openings, self.session.openings) != self.openings {
             (self.controls.selection, self.controls.material) = (None, 0);
-            self.tools.forget_scene();
+            self.tools.probed = None;
         }
         // Keys are taken before egui sees them, or it would use Tab to move its focus.
         let is_typing = context.egui_wants_keyboard_input() || egui::Popup::is_any_open(context);
@@ -115,7 +115,7 @@ impl App {
             Panel::top("menus").show(ui, |ui| panels::menus(ui, session, controls, &mut requests));
             Panel::bottom("status").show(ui, |ui| panels::status(ui, session, &mut requests));
             let side = Panel::right("side").resizable(false).exact_size(SIDE_PANEL_WIDTH);
-            side.show(ui, |ui| panels::side(ui, session, controls, &mut self.tools, &mut requests));
+            side.show(ui, |ui| panels::side(ui, session, controls, &mut requests));
         }
         let area = ui.available_rect_before_wrap();
         CentralPanel::no_frame()
@@ -154,10 +154,7 @@ impl App {
                 toggle_split(session, action == Action::Difference);
                 controls.tab = if session.split.is_some() { Tab::Lighting } else { controls.tab };
             }
-            Action::Probe => {
-                controls.is_probing ^= true;
-                self.tools.forget_probe();
-            }
+            Action::Probe => controls.is_probing ^= true,
             Action::Lobe => controls.shows_lobe ^= true,
             Action::Stats => controls.shows_stats ^= true,
             Action::Markers => controls.shows_markers ^= true,
@@ -169,10 +166,7 @@ impl App {
             Action::Play => session.is_playing ^= true,
             Action::Remove => remove(session, controls.selection.take()),
             Action::Cancel if controls.shows_help => controls.shows_help = false,
-            Action::Cancel => {
-                (controls.selection, controls.is_probing) = (None, false);
-                self.tools.forget_probe();
-            }
+            Action::Cancel => (controls.selection, controls.is_probing) = (None, false),
             Action::Undo | Action::Redo => {
                 if let Some(document) = &mut session.document {
                     if action == Action::Undo { document.undo() } else { document.redo() }

@@ -16,6 +16,7 @@ mod merge;
 mod navigate;
 mod painter;
 mod panels;
+mod pick;
 mod session;
 mod split;
 mod stage;

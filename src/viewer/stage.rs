@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::gpu::{Gpu, Image, Recorder};
 use crate::measure::image_error::Picture;
 use crate::plugin::Compiler;
-use crate::render::{FrameStats, Renderer};
+use crate::render::{FrameStats, Probe, Renderer};
 use crate::scene::{Light, Scene};
 
 /// How many frame times are kept for the graph.
@@ -24,6 +24,14 @@ pub struct Shot {
     pub time: f64,
     /// The only light that is left on.
     pub solo: Option<usize>,
+}
+
+impl Shot {
+    /// Applies all but `solo`.
+    fn apply(&self, scene: &mut Scene) {
+        (scene.settings.size, scene.settings.time) = (self.size, self.time);
+        self.rig.inspect(|rig| rig.apply(&mut scene.camera));
+    }
 }
 
 pub struct Side {
@@ -102,9 +110,20 @@ impl Side {
         let mut scene = old
             .filter(|(old, _)| old.solo == shot.solo)
             .map_or_else(|| soloed(built, shot.solo), |old| old.1);
-        (scene.camera, scene.settings.size, scene.settings.time) = (built.camera, shot.size, shot.time);
-        shot.rig.inspect(|rig| rig.apply(&mut scene.camera));
+        scene.camera = built.camera;
+        shot.apply(&mut scene);
         self.aimed = Some((shot, scene));
+    }
+
+    /// Explains a pixel of the picture that `shot` gives. `None` without a scene.
+    pub fn probe(&mut self, shot: Shot, [x, y]: [u32; 2]) -> Result<Option<Probe>> {
+        let Some(mut scene) = self.built.as_ref().map(|built| soloed(built, shot.solo)) else {
+            return Ok(None);
+        };
+        shot.apply(&mut scene);
+        // The probe draws a frame of its own, over the window's.
+        self.touch();
+        self.renderer.probe(&scene, x, y).map(Some)
     }
 
     /// Has the picture drawn again, although nothing has changed.

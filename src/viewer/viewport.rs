@@ -6,7 +6,8 @@ use glam::{Vec2, Vec3};
 use super::controls::{Controls, Requests, Selection, Tab};
 use super::gizmos::{Gizmos, Projector, Subject};
 use super::painter::{DIFFERENCE, PICTURES};
-use super::panels::{Tools, describe};
+use super::panels::{Probed, Tools, describe};
+use super::pick::{Hit, pick};
 use super::session::Session;
 use super::split::{Layout, Placement};
 use super::theme;
@@ -61,24 +62,33 @@ impl Viewport {
         }
         let click = response.interact_pointer_pos().filter(|_| response.clicked());
         if let Some((side, pixel)) = click.and_then(|point| placement.pixel_at(point)) {
-            let hit = tools.click(session, side, pixel, controls.is_probing);
-            controls.material = hit.map_or(controls.material, |hit| hit.material);
-            if !controls.is_probing {
-                controls.selection = hit.map(|hit| Selection::Object(hit.object));
-                if hit.is_some() && controls.tab != Tab::Materials {
-                    controls.tab = Tab::Objects;
-                }
+            if controls.is_probing {
+                tools.probed = Probed::new(session, side, pixel);
             }
+            select(session.sides[side].scene().and_then(|scene| pick(scene, pixel)), controls);
             ui.request_repaint();
         }
         if let (Some(scene), Some(document)) = (session.scene(), &session.document) {
             let pose = scene.pose();
             let projector = Projector::new(ui, &pose.view, placement.pictures[0]);
             self.gizmos.show(ui, &projector, &Subject { scene, pose: &pose, document }, controls, requests);
-            tools.draw_on_picture(ui, &pose.view, &placement);
+            if let Some(probed) = &tools.probed {
+                probed.draw(&Projector::new(ui, &pose.view, placement.pictures[probed.side()]));
+            }
         }
         if session.split.is_some() {
             split_overlay(ui, &placement, session);
+        }
+    }
+}
+
+/// While probing, a click chooses only the material.
+fn select(hit: Option<Hit>, controls: &mut Controls) {
+    controls.material = hit.map_or(controls.material, |hit| hit.material);
+    if !controls.is_probing {
+        controls.selection = hit.map(|hit| Selection::Object(hit.object));
+        if hit.is_some() && controls.tab != Tab::Materials {
+            controls.tab = Tab::Objects;
         }
     }
 }

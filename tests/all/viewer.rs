@@ -9,6 +9,7 @@ use crate::screen::Screen;
 /// The window's own colours, by which its parts are found.
 const ERROR_BORDER: [u8; 3] = [255, 115, 105];
 const SLIDER_FILL: [u8; 3] = [122, 84, 28];
+const NORMAL_ARROW: [u8; 3] = [90, 160, 255];
 const PASSED: [u8; 3] = [120, 210, 130];
 
 /// With the panels, a window of 800x500 has its picture to the left of this, and its middle here.
@@ -202,6 +203,26 @@ fn the_split_view_shows_both_rates_and_their_difference() {
     screen.wait_for_color(left, [255, 255, 0]);
     screen.act("key g");
     screen.wait_for_color(left, [254, 153, 0]);
+    screen.close_by("ctrl+q");
+}
+
+#[test]
+fn the_probe_shows_the_terms_of_the_clicked_pixel_and_follows_an_edit() {
+    let mut screen = open_lamp();
+    // The table lies over the lower half of the picture, and has a swatch for each term.
+    let has_swatch = |screen: &Screen, color: [u8; 3]| {
+        let swatch = |&[x, y]: &[u32; 2]| x < SIDE_PANEL && screen.picture()[(x + 4, y + 8)].0 == color;
+        screen.find(color, [200, 270]).filter(swatch).is_some()
+    };
+    screen.act("key i");
+    screen.click([MIDDLE[0], 60]);
+    screen.wait_for("the normal is drawn", |screen| {
+        screen.find(NORMAL_ARROW, [0, 0]).filter(|&[_, y]| y < 100)
+    });
+    screen.act("key 3");
+    screen.wait_until("the table has the colour of the vertices", |screen| has_swatch(screen, [10, 6, 0]));
+    screen.act("key ctrl+z key Escape");
+    screen.wait_until("the probe is gone", |screen| screen.find(NORMAL_ARROW, [0, 0]).is_none());
     screen.close_by("ctrl+q");
 }
 

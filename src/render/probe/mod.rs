@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-pub use findings::{Layer, LitPoint, Probe, Step};
+pub use findings::{Layer, LightTerm, LitPoint, Probe, Step};
 
 use super::output::Goal;
 use super::pipelines::Pipelines;

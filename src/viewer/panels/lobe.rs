@@ -53,7 +53,14 @@ pub struct Lobe {
 
 impl Default for Lobe {
     fn default() -> Self {
-        Self { light_angle: 45.0, other: None, is_logarithmic: false, asked: None, answer: None, curves: Ok(Vec::new()) }
+        Self {
+            light_angle: 45.0,
+            other: None,
+            is_logarithmic: false,
+            asked: None,
+            answer: None,
+            curves: Ok(Vec::new()),
+        }
     }
 }
 
@@ -68,16 +75,23 @@ impl Lobe {
                 Err(error) => drop(ui.colored_label(theme::BAD, error.message())),
             }
             let name = scene.materials.get(material).map_or("default", |material| &material.name);
-            form::note(ui, &format!("Material {name}, without its maps. The dashed line is the diffuse part."));
+            form::note(
+                ui,
+                &format!("Material {name}, without its maps. The dashed line is the diffuse part."),
+            );
             let about = "Degrees between the light and the normal. Dragging in the plot sets it too.";
-            row(ui, "light angle", about, |ui| form::slider(ui, &mut self.light_angle, Scale::Linear(0.0, 90.0)));
+            row(ui, "light angle", about, |ui| {
+                form::slider(ui, &mut self.light_angle, Scale::Linear(0.0, 90.0))
+            });
             const NONE: &str = "(nothing)";
             let names = [NONE].into_iter().chain(plugin::builtin_names());
             let others = |ui: &mut Ui| form::combo(ui, "other", self.other.as_deref().unwrap_or(NONE), names);
             if let Some(name) = row(ui, "compare with", "A second plugin, on the same material.", others) {
                 self.other = (name != NONE).then(|| name.to_owned());
             }
-            row(ui, "logarithmic", "Each ring is ten times the one inside it.", |ui| ui.checkbox(&mut self.is_logarithmic, ()));
+            row(ui, "logarithmic", "Each ring is ten times the one inside it.", |ui| {
+                ui.checkbox(&mut self.is_logarithmic, ())
+            });
         });
         self.update(ui, session, material);
     }
@@ -89,8 +103,11 @@ impl Lobe {
             ui.request_repaint();
         }
         let Self { light_angle, ref other, .. } = *self;
-        let subject = Some(Subject { revision: session.revision, material, light_angle, other: other.clone() });
-        let Some(scene) = session.scene().filter(|_| self.answer.is_none() && subject != self.asked) else { return };
+        let subject =
+            Some(Subject { revision: session.revision, material, light_angle, other: other.clone() });
+        let Some(scene) = session.scene().filter(|_| self.answer.is_none() && subject != self.asked) else {
+            return;
+        };
         let material = scene.materials.get(material).cloned().unwrap_or_default();
         let mut plugins = vec![scene.lighting_of(&material).clone()];
         plugins.extend(other.as_deref().and_then(plugin::builtin));
@@ -101,7 +118,8 @@ impl Lobe {
     }
 
     fn plot(&mut self, ui: &mut Ui) {
-        let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), RADIUS + 30.0), Sense::CLICK | Sense::DRAG);
+        let (response, painter) =
+            ui.allocate_painter(vec2(ui.available_width(), RADIUS + 30.0), Sense::CLICK | Sense::DRAG);
         painter.rect_filled(response.rect, 3.0, ui.visuals().extreme_bg_color);
         let plot = Plot { painter, origin: response.rect.center_bottom() - vec2(0.0, 8.0) };
         if let Some(offset) = response.interact_pointer_pos().map(|pointer| plot.origin - pointer) {
@@ -109,13 +127,16 @@ impl Lobe {
         }
         let curves = self.curves.as_deref().unwrap_or_default();
         let peak = curves.iter().map(Curve::peak).fold(1e-6, f32::max);
-        let top = if self.is_logarithmic { 10_f32.powf(peak.log10().ceil()) } else { super::stats::round_up(peak) };
+        let top =
+            if self.is_logarithmic { 10_f32.powf(peak.log10().ceil()) } else { super::stats::round_up(peak) };
         let reach = |value: f32| match self.is_logarithmic {
             true => 1.0 + (value / top).log10() / DECADES,
             false => value / top,
         };
         let rings = if self.is_logarithmic { [1.0, 0.1, 0.01].as_slice() } else { &[1.0, 0.5] };
-        rings.iter().for_each(|share| plot.ring(reach(share * top), &form::brief((share * top).into(), 0..=0)));
+        rings
+            .iter()
+            .for_each(|share| plot.ring(reach(share * top), &form::brief((share * top).into(), 0..=0)));
         plot.painter.line_segment([plot.at(-90.0, 1.0), plot.at(90.0, 1.0)], Stroke::new(1.0, Color32::GRAY));
         plot.ray(0.0, "N", Color32::GRAY);
         plot.ray(-self.light_angle, "L", Color32::WHITE);
@@ -141,7 +162,12 @@ fn eye_angle(step: usize) -> f32 {
     180.0 * step as f32 / STEPS as f32 - 90.0
 }
 
-fn curve(renderer: &mut Renderer, lighting: &Arc<Lighting>, material: &Material, light_angle: f32) -> Result<Curve> {
+fn curve(
+    renderer: &mut Renderer,
+    lighting: &Arc<Lighting>,
+    material: &Material,
+    light_angle: f32,
+) -> Result<Curve> {
     let direction = |degrees: f32| Vec3::new(degrees.to_radians().sin(), 0.0, degrees.to_radians().cos());
     let input = |step| PluginInput {
         position: Vec3::ZERO,
@@ -159,8 +185,11 @@ fn curve(renderer: &mut Renderer, lighting: &Arc<Lighting>, material: &Material,
         to_light: direction(-light_angle),
         ambient_light: Vec3::ZERO,
     };
-    let outputs = renderer.sample_plugin(lighting, &material.params, &(0..=STEPS).map(input).collect::<Vec<_>>())?;
-    let means = outputs.iter().map(|output| [output.diffuse, output.diffuse + output.specular].map(|rgb| rgb.element_sum() / 3.0));
+    let outputs =
+        renderer.sample_plugin(lighting, &material.params, &(0..=STEPS).map(input).collect::<Vec<_>>())?;
+    let means = outputs
+        .iter()
+        .map(|output| [output.diffuse, output.diffuse + output.specular].map(|rgb| rgb.element_sum() / 3.0));
     Ok(Curve { name: lighting.name.clone(), values: means.collect() })
 }
 
@@ -184,7 +213,13 @@ impl Plot {
 
     fn ray(&self, degrees: f32, label: &str, color: Color32) {
         self.painter.line_segment([self.origin, self.at(degrees, 1.0)], Stroke::new(1.0, color));
-        self.painter.text(self.at(degrees, 1.06), Align2::CENTER_CENTER, label, FontId::proportional(12.0), color);
+        self.painter.text(
+            self.at(degrees, 1.06),
+            Align2::CENTER_CENTER,
+            label,
+            FontId::proportional(12.0),
+            color,
+        );
     }
 
     fn curve(&self, curve: &Curve, color: Color32, reach: impl Fn(f32) -> f32) {
@@ -194,7 +229,10 @@ impl Plot {
             reaches.enumerate().map(|(step, reach)| self.at(eye_angle(step), reach)).collect()
         });
         let mut fan = Mesh::default();
-        [&self.origin].into_iter().chain(&total).for_each(|&point| fan.colored_vertex(point, color.gamma_multiply(0.15)));
+        [&self.origin]
+            .into_iter()
+            .chain(&total)
+            .for_each(|&point| fan.colored_vertex(point, color.gamma_multiply(0.15)));
         (1..total.len() as u32).for_each(|corner| fan.add_triangle(0, corner, corner + 1));
         self.painter.add(fan);
         self.painter.extend(Shape::dashed_line(&diffuse, Stroke::new(1.0, color), 4.0, 3.0));

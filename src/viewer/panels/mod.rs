@@ -5,9 +5,11 @@ mod color;
 mod form;
 mod lighting;
 mod lights;
+mod lobe;
 mod materials;
 mod objects;
 mod overlays;
+mod probe;
 mod render;
 mod stats;
 
@@ -15,12 +17,11 @@ use egui::{Rect, ScrollArea, Ui, vec2};
 
 pub use bars::{menus, status};
 use form::Form;
+pub use probe::Probed;
 pub use stats::describe;
 
 use super::controls::{Controls, Requests, Tab};
 use super::session::Session;
-use super::split::Placement;
-use crate::scene::View;
 
 const TABS: [(Tab, &str); 5] = [
     (Tab::Lighting, "Lighting"),
@@ -30,31 +31,14 @@ const TABS: [(Tab, &str); 5] = [
     (Tab::Render, "Render"),
 ];
 
-#[derive(Clone, Copy)]
-pub struct Hit {
-    pub object: usize,
-    pub material: usize,
-}
-
+/// What the tools have found out about the scene.
 #[derive(Default)]
-pub struct Tools {}
-
-impl Tools {
-    pub fn forget_scene(&mut self) {}
-    pub fn forget_probe(&mut self) {}
-    pub fn click(&mut self, _: &mut Session, _: usize, _: [u32; 2], _: bool) -> Option<Hit> {
-        None
-    }
-    pub fn draw_on_picture(&self, _: &Ui, _: &View, _: &Placement) {}
+pub struct Tools {
+    pub probed: Option<Probed>,
+    lobe: lobe::Lobe,
 }
 
-pub fn side(
-    ui: &mut Ui,
-    session: &mut Session,
-    controls: &mut Controls,
-    _tools: &mut Tools,
-    requests: &mut Requests,
-) {
+pub fn side(ui: &mut Ui, session: &mut Session, controls: &mut Controls, requests: &mut Requests) {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
@@ -82,19 +66,26 @@ pub fn side(
         }
     });
     session.shot.solo = solo;
-    if split != session.split {
-        session.split = split;
+    let old = std::mem::replace(&mut session.split, split);
+    if old.as_ref().map(|split| &split.variants) != session.split.as_ref().map(|split| &split.variants) {
         session.rebuild();
     }
 }
 
 /// What floats over the picture, which fills `area`.
-pub fn over_picture(ui: &Ui, area: Rect, session: &mut Session, controls: &mut Controls, _tools: &mut Tools) {
+pub fn over_picture(ui: &Ui, area: Rect, session: &mut Session, controls: &mut Controls, tools: &mut Tools) {
     overlays::error(ui, area, session);
     overlays::loading(ui, area, session);
     overlays::help(ui, &mut controls.shows_help);
     if controls.has_panels {
         stats::window(ui, area, session, &mut controls.shows_stats);
+        tools.lobe.window(ui, area, session, controls.material, &mut controls.shows_lobe);
+        tools.probed = tools
+            .probed
+            .take()
+            .filter(|_| controls.is_probing)
+            .and_then(|probed| probed.updated(ui, session));
+        probe::window(ui, area, session, tools.probed.as_mut(), &mut controls.is_probing);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::mpsc::TryRecvError;
 use std::time::{Duration, Instant};
 
 use super::document::Document;
@@ -217,8 +218,16 @@ impl Session {
 
     /// Takes in what the worker has finished.
     pub fn poll(&mut self) {
-        while let Ok(reply) = self.worker.replies.try_recv() {
-            self.receive(reply);
+        loop {
+            match self.worker.replies.try_recv() {
+                Ok(reply) => self.receive(reply),
+                Err(TryRecvError::Empty) => break,
+                Err(TryRecvError::Disconnected) => {
+                    let help =
+                        "this is a fault in shadelab: save your edits, start again, and please report it";
+                    return self.fail(Error::new("the loading thread has stopped").with_help(help));
+                }
+            }
         }
     }
 
