@@ -152,9 +152,8 @@ impl Screen {
     /// Waits for a pixel to have a colour, to within rounding.
     #[track_caller]
     pub fn wait_for_color(&mut self, [x, y]: [u32; 2], color: [u8; 3]) {
-        let is_near = |seen: [u8; 3]| seen.iter().zip(color).all(|(seen, wanted)| seen.abs_diff(wanted) <= 1);
         self.wait_until(&format!("pixel {x}, {y} is {color:?}"), |screen| {
-            is_near(screen.picture()[(x, y)].0)
+            is_near(screen.picture()[(x, y)].0, color)
         });
     }
 
@@ -198,4 +197,9 @@ impl Screen {
         let status = self.wait_for("the window closes", |_| viewer.0.try_wait().unwrap());
         assert!(status.success() && !self.log().contains("validation"), "{status}\n{}", self.log());
     }
+}
+
+/// Whether two colours differ by rounding at most.
+pub fn is_near(seen: [u8; 3], wanted: [u8; 3]) -> bool {
+    seen.iter().zip(wanted).all(|(seen, wanted)| seen.abs_diff(wanted) <= 1)
 }

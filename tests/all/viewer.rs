@@ -4,12 +4,13 @@ use std::fs;
 
 use image::{GenericImageView, RgbImage};
 
-use crate::screen::Screen;
+use crate::screen::{Screen, is_near};
 
 /// The window's own colours, by which its parts are found.
 const ERROR_BORDER: [u8; 3] = [255, 115, 105];
 const SLIDER_FILL: [u8; 3] = [122, 84, 28];
-const NORMAL_ARROW: [u8; 3] = [90, 160, 255];
+const PANEL: [u8; 3] = [30; 3];
+const LIGHT_ARROW: [u8; 3] = [255, 220, 70];
 const PASSED: [u8; 3] = [120, 210, 130];
 
 /// With the panels, a window of 800x500 has its picture to the left of this, and its middle here.
@@ -209,20 +210,22 @@ fn the_split_view_shows_both_rates_and_their_difference() {
 #[test]
 fn the_probe_shows_the_terms_of_the_clicked_pixel_and_follows_an_edit() {
     let mut screen = open_lamp();
-    // The table lies over the lower half of the picture, and has a swatch for each term.
+    // The table lies over the lower half of the picture. Its swatches stand on the panels' grey.
     let has_swatch = |screen: &Screen, color: [u8; 3]| {
-        let swatch = |&[x, y]: &[u32; 2]| x < SIDE_PANEL && screen.picture()[(x + 4, y + 8)].0 == color;
-        screen.find(color, [200, 270]).filter(swatch).is_some()
+        let picture = screen.picture();
+        let mut points = (270..460).flat_map(|y| (100..400).map(move |x| (x, y)));
+        points.any(|(x, y)| is_near(picture[(x, y)].0, color) && picture[(x - 4, y)].0 == PANEL)
     };
+    let arrow = |screen: &Screen| screen.find(LIGHT_ARROW, [0, 0]).filter(|&[_, y]| y < 200);
     screen.act("key i");
+    // This is 189 pixels, or 0.704 units, above the middle: n·l = 0.5 / sqrt(0.5² + 0.704²) = 0.579.
     screen.click([MIDDLE[0], 60]);
-    screen.wait_for("the normal is drawn", |screen| {
-        screen.find(NORMAL_ARROW, [0, 0]).filter(|&[_, y]| y < 100)
-    });
+    screen.wait_for("L is drawn", arrow);
+    screen.wait_until("the table has the pixel's colour", |screen| has_swatch(screen, [148, 89, 0]));
     screen.act("key 3");
-    screen.wait_until("the table has the colour of the vertices", |screen| has_swatch(screen, [10, 6, 0]));
+    screen.wait_until("the table has the vertices' colour", |screen| has_swatch(screen, [10, 6, 0]));
     screen.act("key ctrl+z key Escape");
-    screen.wait_until("the probe is gone", |screen| screen.find(NORMAL_ARROW, [0, 0]).is_none());
+    screen.wait_until("the probe is gone", |screen| arrow(screen).is_none());
     screen.close_by("ctrl+q");
 }
 

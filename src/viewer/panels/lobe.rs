@@ -239,3 +239,21 @@ impl Plot {
         self.painter.line(total, Stroke::new(1.6, color));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::RendererOptions;
+    use crate::scene::Color;
+
+    #[test]
+    fn phong_has_its_peak_in_the_mirror_direction() {
+        let mut renderer = Renderer::new(&RendererOptions { validate: true, ..Default::default() }).unwrap();
+        let material = Material { specular: Color::gray(0.5), shininess: 20.0, ..Material::default() };
+        let curve = curve(&mut renderer, &plugin::builtin("phong").unwrap(), &material, 60.0).unwrap();
+        for (step, [diffuse, total]) in curve.values.into_iter().enumerate().take(STEPS) {
+            let highlight = 0.5 * (eye_angle(step) - 60.0).to_radians().cos().max(0.0).powi(20);
+            assert!((diffuse - 0.4).abs() < 1e-3 && (total - 0.4 - highlight).abs() < 2e-3, "{total} at step {step}");
+        }
+    }
+}

@@ -99,7 +99,6 @@ fn tool_window<'a>(title: &str, area: Rect, corner: egui::Align2) -> egui::Windo
         .default_width(0.0)
         .resizable(false)
         .collapsible(false)
-        .constrain_to(area)
 }
 
 /// 1234567 as "1,234,567".

@@ -37,7 +37,7 @@ struct Table {
 pub fn show(ui: &mut Ui, scene: &Scene, probe: &Probe, focus: &mut Focus) {
     let point = focus.point(probe);
     let dims = |(_, factor): &Factor| {
-        point.is_some_and(|point| point.lights.iter().any(|light| factor(light) != 1.0))
+        point.is_some_and(|point| point.lights.iter().any(|light| factor(light) < 0.9995))
     };
     let table = Table { factors: FACTORS.into_iter().chain(RARE_FACTORS.into_iter().filter(dims)).collect() };
     ui.set_width(table.width());
@@ -54,7 +54,7 @@ pub fn show(ui: &mut Ui, scene: &Scene, probe: &Probe, focus: &mut Focus) {
             .iter()
             .filter(|step| before.replace(step.color).is_none_or(|old| !old.abs_diff_eq(step.color, 5e-4)))
         {
-            table.total(ui, &format!("after {}", step.name), step.color);
+            table.total(ui, &format!("{}{}", if point.is_some() { "then " } else { "" }, step.name), step.color);
         }
         let [x, y] = probe.pixel;
         table.total(ui, &format!("pixel ({x}, {y})"), probe.color);
