@@ -19,6 +19,9 @@ use crate::scene::{DebugView, LightPath, Named, Transport};
 
 const SIDE_PANEL_WIDTH: f32 = 310.0;
 
+/// How much of the height a lab's checks take.
+const CHECKS_SHARE: f32 = 0.4;
+
 pub struct App {
     pub session: Session,
     pub is_closing: bool,
@@ -116,6 +119,11 @@ impl App {
             Panel::bottom("status").show(ui, |ui| panels::status(ui, session, &mut requests));
             let side = Panel::right("side").resizable(false).exact_size(SIDE_PANEL_WIDTH);
             side.show(ui, |ui| panels::side(ui, session, controls, &mut requests));
+            if let Some(lab) = &session.lab {
+                let checks =
+                    Panel::bottom("checks").resizable(false).exact_size(CHECKS_SHARE * ui.available_height());
+                checks.show(ui, |ui| panels::checks(ui, lab, session.is_edited()));
+            }
         }
         let area = ui.available_rect_before_wrap();
         CentralPanel::no_frame()

@@ -12,6 +12,7 @@ mod edit;
 mod files;
 mod gizmos;
 mod keys;
+mod lab;
 mod merge;
 mod navigate;
 mod painter;

@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3};
 
 use super::controls::{Controls, Requests, Selection, Tab};
 use super::gizmos::{Gizmos, Projector, Subject};
+use super::lab::Lab;
 use super::painter::{DIFFERENCE, PICTURES};
 use super::panels::{Probed, Tools, describe};
 use super::pick::{Hit, pick};
@@ -14,6 +15,9 @@ use super::theme;
 
 const RADIANS_PER_POINT: f32 = 0.006;
 const ZOOM_PER_POINT: f32 = 0.003;
+
+const CAPTION_HEIGHT: f32 = 24.0;
+const WHOLE_TEXTURE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
 
 /// How long flying takes to cross the scene, in seconds.
 const CROSSING_TIME: f32 = 4.0;
@@ -46,7 +50,10 @@ impl Viewport {
         let response = ui.allocate_rect(area, Sense::CLICK | Sense::DRAG);
         let (layout, wipe) =
             session.split.as_ref().map_or((None, 1.0), |split| (Some(split.layout), split.wipe));
-        let placement = Placement::new(area, ui.pixels_per_point(), layout, wipe);
+        let placement = match session.lab.as_mut().filter(|_| controls.has_panels && layout.is_none()) {
+            Some(lab) => show_target(ui, area, lab),
+            None => Placement::new(area, ui.pixels_per_point(), layout, wipe),
+        };
         session.shot.size = placement.size;
         session.aim();
         steer(ui, &response, session, controls.is_flying);
@@ -140,6 +147,27 @@ fn fly(ui: &Ui, session: &mut Session) {
     }
 }
 
+/// Shows a lab's target on the right, and makes room for a picture of the same shape on the left.
+fn show_target(ui: &Ui, area: Rect, lab: &mut Lab) -> Placement {
+    let room = area.with_min_y(area.top() + CAPTION_HEIGHT).shrink(4.0);
+    let height = room.height().min(room.width() / 2.0 / lab.aspect());
+    let both = Rect::from_center_size(room.center(), vec2(2.0 * lab.aspect() * height, height));
+    let placement = Placement::new(both, ui.pixels_per_point(), Some(Layout::Beside), 0.0);
+    let target = placement.pictures[1].translate(vec2(2.0, 0.0));
+    ui.painter().image(lab.target(ui).id(), target, WHOLE_TEXTURE, Color32::WHITE);
+    for (picture, caption) in placement.pictures.iter().zip(["Yours", "Target"]) {
+        let font = egui::FontId::proportional(14.0);
+        ui.painter().text(
+            picture.center_top() - vec2(0.0, 5.0),
+            Align2::CENTER_BOTTOM,
+            caption,
+            font,
+            Color32::WHITE,
+        );
+    }
+    placement
+}
+
 fn paint_pictures(ui: &Ui, placement: &Placement, layout: Option<Layout>) {
     let textures: &[_] = match layout {
         None => &PICTURES[..1],
@@ -147,9 +175,8 @@ fn paint_pictures(ui: &Ui, placement: &Placement, layout: Option<Layout>) {
         Some(Layout::Wipe | Layout::Beside) => &PICTURES,
     };
     for (side, &texture) in textures.iter().enumerate() {
-        let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
         let painter = ui.painter().with_clip_rect(placement.visible(side));
-        painter.image(texture, placement.pictures[side], whole, Color32::WHITE);
+        painter.image(texture, placement.pictures[side], WHOLE_TEXTURE, Color32::WHITE);
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Job {
     pub input: PathBuf,
     pub source: Source,
     pub sides: Vec<Overrides>,
+    /// Files to watch, beside those that the scene reads.
+    pub also_watch: Vec<PathBuf>,
 }
 
 type Task = Box<dyn FnOnce(&mut Renderer) + Send>;
@@ -204,8 +206,9 @@ impl Thread {
         }
     }
 
-    fn build(&mut self, Job { serial, input, source, sides }: Job) {
-        let (started, mut files) = (SystemTime::now(), Vec::from_iter(source.path.clone()));
+    fn build(&mut self, Job { serial, input, source, sides, also_watch }: Job) {
+        let (started, mut files) = (SystemTime::now(), also_watch);
+        files.extend(source.path.clone());
         let mut build = |overrides| {
             let scene = self.loader.build(&source, overrides);
             files.extend(self.loader.files());

@@ -11,6 +11,7 @@ const ERROR_BORDER: [u8; 3] = [255, 115, 105];
 const SLIDER_FILL: [u8; 3] = [122, 84, 28];
 const PANEL: [u8; 3] = [30; 3];
 const LIGHT_ARROW: [u8; 3] = [255, 220, 70];
+const FAILED: [u8; 3] = ERROR_BORDER;
 const PASSED: [u8; 3] = [120, 210, 130];
 
 /// With the panels, a window of 800x500 has its picture to the left of this, and its middle here.
@@ -263,6 +264,21 @@ fn without_panels_the_window_and_its_screenshot_have_the_pixels_of_render_and_it
     screen.wait_until("the screenshot is saved", |screen| screen.path("demo-1.png").exists());
     wait_for_picture(&mut screen, "demo-1.png");
     screen.wait_for_rest();
+    screen.close_by("ctrl+q");
+}
+
+#[test]
+fn a_lab_is_checked_again_at_each_save() {
+    let mut screen = Screen::new();
+    assert!(screen.shadelab("lab start blinn-phong lab").output().unwrap().status.success());
+    screen.open("lab --size 800x500");
+    screen.wait_for("a check fails", |screen| screen.find(FAILED, [0, 300]));
+    let mut files = fs::read_dir(screen.path("lab")).unwrap().map(|entry| entry.unwrap().path());
+    let answer = files.find(|path| path.extension().is_some_and(|extension| extension == "glsl")).unwrap();
+    fs::write(answer, include_str!("../../shaders/lighting/blinn-phong.glsl")).unwrap();
+    screen.wait_until("all checks pass", |screen| {
+        screen.find(PASSED, [0, 300]).is_some() && screen.find(FAILED, [0, 0]).is_none()
+    });
     screen.close_by("ctrl+q");
 }
 

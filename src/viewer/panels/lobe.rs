@@ -253,7 +253,10 @@ mod tests {
         let curve = curve(&mut renderer, &plugin::builtin("phong").unwrap(), &material, 60.0).unwrap();
         for (step, [diffuse, total]) in curve.values.into_iter().enumerate().take(STEPS) {
             let highlight = 0.5 * (eye_angle(step) - 60.0).to_radians().cos().max(0.0).powi(20);
-            assert!((diffuse - 0.4).abs() < 1e-3 && (total - 0.4 - highlight).abs() < 2e-3, "{total} at step {step}");
+            assert!(
+                (diffuse - 0.4).abs() < 1e-3 && (total - 0.4 - highlight).abs() < 2e-3,
+                "{total} at step {step}"
+            );
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Everything around the picture: the bars, the side panel with its tabs, and the tools' windows.
 
 mod bars;
+mod checks;
 mod color;
 mod form;
 mod lighting;
@@ -16,6 +17,7 @@ mod stats;
 use egui::{Rect, ScrollArea, Ui, vec2};
 
 pub use bars::{menus, status};
+pub use checks::checks;
 use form::Form;
 pub use probe::Probed;
 pub use stats::describe;

@@ -7,13 +7,15 @@ use std::time::{Duration, Instant};
 
 use super::document::Document;
 use super::edit::{self, Edit};
+use super::lab::Lab;
 use super::navigate::Rig;
 use super::split::Split;
 use super::stage::{Shot, Side};
 use super::worker::{Device, Job, Reply, Worker};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
-use crate::import::{Overrides, Source};
+use crate::import::{Overrides, Source, builtin_scenes};
+use crate::lab::is_lab_folder;
 use crate::plugin::Compiler;
 use crate::render::Renderer;
 use crate::scene::{DebugView, Lens, Scene, Transport};
@@ -31,6 +33,8 @@ pub struct Notice {
 pub struct Session {
     /// `None` until the first input has been read.
     pub document: Option<Document>,
+    /// The lab whose scene the document is.
+    pub lab: Option<Lab>,
     pub sides: [Side; 2],
     pub shot: Shot,
     pub is_playing: bool,
@@ -55,6 +59,8 @@ pub struct Session {
     answered: u64,
     first_job: u64,
     is_opening: bool,
+    /// The lab that is being opened.
+    next_lab: Option<Lab>,
     /// When the worker was last idle, or answered.
     last_news: Instant,
     /// A frame has failed, so no other is tried until there is a new scene.
@@ -74,6 +80,7 @@ impl Session {
         let device = Device { preparers, renderer: Renderer::with_gpu(gpu.clone(), compiler.clone())? };
         Ok(Self {
             document: None,
+            lab: None,
             sides,
             shot: Shot { rig: None, size: [1, 1], time: 0.0, solo: None },
             is_playing: false,
@@ -91,6 +98,7 @@ impl Session {
             answered: 0,
             first_job: 0,
             is_opening: false,
+            next_lab: None,
             last_news: Instant::now(),
             is_halted: false,
         })
@@ -138,8 +146,27 @@ impl Session {
     }
 
     pub fn open(&mut self, input: PathBuf) {
+        self.next_lab = match input.is_dir().then(|| Lab::open(&input)).transpose() {
+            Ok(lab) => lab,
+            // A built-in scene may share its name with a folder.
+            Err(_)
+                if builtin_scenes().iter().any(|scene| input == Path::new(scene.name))
+                    && !is_lab_folder(&input) =>
+            {
+                None
+            }
+            Err(error) => return self.refuse(error),
+        };
         (self.is_opening, self.last_news) = (true, Instant::now());
-        self.worker.open(input);
+        self.worker.open(self.next_lab.as_ref().map_or(input, Lab::scene_path));
+    }
+
+    /// Reports an input that cannot be opened. The scene that is open stays.
+    fn refuse(&mut self, error: Error) {
+        match self.document {
+            Some(_) => self.complain(&error),
+            None => self.error = Some(error),
+        }
     }
 
     pub fn edit(&mut self, edits: &[Edit]) {
@@ -213,7 +240,8 @@ impl Session {
         self.last_news = self.busy_since().unwrap_or_else(Instant::now);
         self.asked += 1;
         let input = document.input().to_owned();
-        self.worker.build(Job { serial: self.asked, input, source: document.source(), sides });
+        let also_watch = self.lab.as_ref().map(Lab::answer_paths).unwrap_or_default();
+        self.worker.build(Job { serial: self.asked, input, source: document.source(), sides, also_watch });
     }
 
     /// Takes in what the worker has finished.
@@ -228,6 +256,11 @@ impl Session {
                     return self.fail(Error::new("the loading thread has stopped").with_help(help));
                 }
             }
+        }
+        // The picture comes first: a check takes longer.
+        let is_busy = self.is_busy();
+        if let Some(lab) = self.lab.as_mut().filter(|_| !is_busy) {
+            lab.poll(&self.worker);
         }
     }
 
@@ -248,8 +281,7 @@ impl Session {
                 self.is_opening = false;
                 match source {
                     Ok(source) => self.begin(input, source),
-                    Err(error) if self.document.is_none() => self.error = Some(error),
-                    Err(error) => self.complain(&error),
+                    Err(error) => self.refuse(error),
                 }
             }
             Reply::Reread(input, source) => self.reread(&input, source),
@@ -266,8 +298,9 @@ impl Session {
 
     fn begin(&mut self, input: PathBuf, source: Source) {
         let flags = std::mem::take(&mut self.flags);
-        // `--time` asks for one moment.
-        self.is_playing = flags.time.is_none();
+        self.lab = self.next_lab.take();
+        // `--time` asks for one moment, and so does a lab's target.
+        self.is_playing = flags.time.is_none() && self.lab.is_none();
         self.document = Some(Document::new(input, source, flags));
         self.sides.iter_mut().for_each(|side| side.show(None));
         (self.shot.rig, self.shot.solo, self.error) = (None, None, None);
@@ -281,6 +314,7 @@ impl Session {
         let Some(document) = self.document.as_mut().filter(|document| document.input() == input) else {
             return;
         };
+        self.lab.iter_mut().for_each(Lab::note_save);
         let clashes = match source {
             Ok(source) => document.reread(source.text),
             Err(error) => return self.fail(error),

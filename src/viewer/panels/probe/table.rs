@@ -54,7 +54,11 @@ pub fn show(ui: &mut Ui, scene: &Scene, probe: &Probe, focus: &mut Focus) {
             .iter()
             .filter(|step| before.replace(step.color).is_none_or(|old| !old.abs_diff_eq(step.color, 5e-4)))
         {
-            table.total(ui, &format!("{}{}", if point.is_some() { "then " } else { "" }, step.name), step.color);
+            table.total(
+                ui,
+                &format!("{}{}", if point.is_some() { "then " } else { "" }, step.name),
+                step.color,
+            );
         }
         let [x, y] = probe.pixel;
         table.total(ui, &format!("pixel ({x}, {y})"), probe.color);

@@ -50,7 +50,10 @@ fn triangle(projector: &Projector, layer: &Layer) {
     }
     let Some(middle) = projector.point((a + b + c) / 3.0) else { return };
     // On a small triangle the weights would hide the vectors. The table has them too.
-    let is_large = layer.corners.iter().any(|&corner| projector.point(corner).is_none_or(|at| at.distance(middle) > 25.0));
+    let is_large = layer
+        .corners
+        .iter()
+        .any(|&corner| projector.point(corner).is_none_or(|at| at.distance(middle) > 25.0));
     for (number, (weight, vertex)) in (1..).zip(&layer.vertices) {
         let Some(at) = projector.point(vertex.position) else { continue };
         projector.painter.circle(at, 3.5, Color32::WHITE, Stroke::new(1.0, SHADE));
