@@ -30,6 +30,8 @@ layout(constant_id = 20) const bool SRGB = false;
 layout(constant_id = 21) const uint SHOW = 0;
 layout(constant_id = 22) const bool SPECTRAL = false;
 
+layout(constant_id = 23) const uint TRACING = 0; // trace/pass.glsl names its bits
+
 const uint SHOW_LIT = 0;
 const uint SHOW_AMBIENT = 1;
 const uint SHOW_DIFFUSE = 2;

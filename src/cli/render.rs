@@ -1,12 +1,13 @@
 //! `shadelab render`: one frame to a file, with no display.
 
+use std::cell::OnceCell;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use image::{DynamicImage, ImageFormat, Rgb, Rgb32FImage, RgbImage};
 
-use super::options::{DrawOptions, loader_with_progress};
+use super::options::{BAR_STEPS, DrawOptions, loader_with_progress, progress_bar};
 use crate::{Error, Frame, Result, output};
 
 #[derive(clap::Args)]
@@ -29,10 +30,16 @@ pub fn run(args: Args) -> Result<ExitCode> {
     scene.warnings().iter().for_each(super::warn);
 
     let mut renderer = args.options.renderer()?;
+    let bar = OnceCell::new();
+    renderer.on_progress(move |share| {
+        bar.get_or_init(|| progress_bar("tracing".to_owned())).set_position((share * BAR_STEPS) as u64);
+    });
     let frame = match format {
         ImageFormat::OpenExr => renderer.render_unclamped(&scene)?,
         _ => renderer.render(&scene)?,
     };
+    // This takes the bar off the screen.
+    drop(renderer);
     frame.stats().notes.iter().for_each(super::warn);
     let mut bytes = Cursor::new(Vec::new());
     let encoded = picture(&frame).write_to(&mut bytes, format);

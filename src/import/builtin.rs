@@ -41,6 +41,9 @@ const SCENES: &[BuiltinScene] = scenes![
     "hall",
     "spot-field",
     "uneven-ranges",
+    "cornell-box",
+    "mirrors-and-glass",
+    "caustic",
 ];
 
 pub fn builtin_scenes() -> &'static [BuiltinScene] {

@@ -4,7 +4,7 @@
 //! compiled SPIR-V. A `Vec3` is followed by a scalar, since GLSL aligns it to 16 bytes.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, IVec3, Mat4, Vec2, Vec3, Vec4};
+use glam::{Affine3A, IVec2, IVec3, Mat4, Vec2, Vec3, Vec4};
 
 use super::features::MAP_COUNT;
 use crate::scene::limits::MAX_PARAMS;
@@ -157,6 +157,29 @@ blocks! {
         pub normalizes: u32,
         pub key: f32,
         pub is_metered: u32,
+    }
+
+    pub struct Tracing {
+        pub right: Vec3,
+        pub near: f32,
+        pub up: Vec3,
+        pub far: f32,
+        pub corner: IVec2,
+        pub stride: i32,
+        pub spread: i32,
+        pub lanes_across: i32,
+        pub rows_per_lane: i32,
+        pub is_first: u32,
+        pub steps: u32,
+        pub tally: u32,
+        pub samples: u32,
+        pub bounces: u32,
+        pub plugin: f32,
+        pub is_perspective: u32,
+        pub emitter_count: i32,
+        pub emitted_power: f32,
+        pub round: u32,
+        pub sides: i32,
     }
 
     pub struct Motion {

@@ -5,7 +5,7 @@ use glam::{Affine3A, DMat3, Mat3, Mat4, Vec3};
 
 use super::blocks;
 use super::meshes::Arrangement;
-use crate::scene::{Bounds, Cull, Part, Pose, Scene, Shading};
+use crate::scene::{Bounds, Cull, Material, Part, Pose, Scene, Shading};
 
 /// One part, or one side of it.
 #[derive(Clone, Copy)]
@@ -53,14 +53,8 @@ pub fn list<'a>(scene: &'a Scene, pose: &Pose) -> Vec<Draw<'a>> {
 /// back material does at any rate.
 fn sides<'a>(scene: &Scene, mut whole: Draw<'a>) -> impl Iterator<Item = Draw<'a>> + use<'a> {
     let material = &scene.materials[whole.material];
-    let is_two_sided = material.two_sided || material.back.is_some();
-    whole.culled = match scene.settings.cull {
-        Cull::None if material.cull_back && !is_two_sided => CullModeFlags::BACK,
-        Cull::None => CullModeFlags::NONE,
-        Cull::Back => CullModeFlags::BACK,
-        Cull::Front => CullModeFlags::FRONT,
-    };
-    let sides = if !is_two_sided {
+    whole.culled = culled_faces(scene, material);
+    let sides = if !material.has_two_sides() {
         [Some(whole), None]
     } else if material.back.is_none() && whole.rate == Shading::Fragment {
         [Some(Draw { normal_signs: [1.0, -1.0], ..whole }), None]
@@ -80,6 +74,34 @@ fn sides<'a>(scene: &Scene, mut whole: Draw<'a>) -> impl Iterator<Item = Draw<'a
     sides.into_iter().flatten()
 }
 
+pub fn culled_faces(scene: &Scene, material: &Material) -> CullModeFlags {
+    match scene.settings.cull {
+        Cull::None if material.cull_back && !material.has_two_sides() => CullModeFlags::BACK,
+        Cull::None => CullModeFlags::NONE,
+        Cull::Back => CullModeFlags::BACK,
+        Cull::Front => CullModeFlags::FRONT,
+    }
+}
+
+/// In 64 bits, since the determinant of a very small or very large scale does not fit in 32.
+fn linear_part(transform: &Affine3A) -> DMat3 {
+    Mat3::from(transform.matrix3).as_dmat3()
+}
+
+pub fn is_mirrored(transform: &Affine3A) -> bool {
+    linear_part(transform).determinant() < 0.0
+}
+
+/// Normals take the inverse transpose. The cofactors are that times the determinant, and exist even where a
+/// scale of 0 leaves no inverse. Their size does not matter, so it is brought near 1.
+pub fn normal_from_mesh(world_from_mesh: &Affine3A) -> Affine3A {
+    let handedness = if is_mirrored(world_from_mesh) { -1.0 } else { 1.0 };
+    let DMat3 { x_axis: x, y_axis: y, z_axis: z } = linear_part(world_from_mesh);
+    let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+    let largest = cofactors.to_cols_array().into_iter().map(f64::abs).fold(f64::MIN_POSITIVE, f64::max);
+    Affine3A::from_mat3((cofactors * (handedness / largest)).as_mat3())
+}
+
 /// False only if the whole box lies outside one of the planes of the view.
 fn may_be_seen(bounds: Bounds, clip_from_world: &Mat4) -> bool {
     let outside = bounds.corners().map(|corner| {
@@ -97,13 +119,8 @@ impl Draw<'_> {
         Arrangement::for_rate(self.rate)
     }
 
-    /// In 64 bits, since the determinant of a very small or very large scale does not fit in 32.
-    fn linear_part(&self) -> DMat3 {
-        Mat3::from(self.world_from_mesh.matrix3).as_dmat3()
-    }
-
     pub fn is_mirrored(&self) -> bool {
-        self.linear_part().determinant() < 0.0
+        is_mirrored(&self.world_from_mesh)
     }
 
     /// A mirror reverses the winding, and the outside must stay in front.
@@ -113,15 +130,9 @@ impl Draw<'_> {
 
     pub fn constants(&self) -> blocks::Draw {
         let handedness = if self.is_mirrored() { -1.0 } else { 1.0 };
-        // Normals take the inverse transpose. The cofactors are that times the determinant, and exist even
-        // where a scale of 0 leaves no inverse. Their size does not matter, so it is brought near 1.
-        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = self.linear_part();
-        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
-        let largest = cofactors.to_cols_array().into_iter().map(f64::abs).fold(f64::MIN_POSITIVE, f64::max);
-        let normal_from_mesh = Affine3A::from_mat3((cofactors * (handedness / largest)).as_mat3());
         blocks::Draw {
             world_from_mesh: blocks::rows(&self.world_from_mesh),
-            normal_from_mesh: blocks::rows(&normal_from_mesh),
+            normal_from_mesh: blocks::rows(&normal_from_mesh(&self.world_from_mesh)),
             front_sign: self.normal_signs[0],
             back_sign: self.normal_signs[1],
             handedness: handedness as f32,

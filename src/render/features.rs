@@ -31,15 +31,17 @@ pub struct Features {
     pub srgb: u32,
     pub show: u32,
     pub spectral: u32,
+    pub tracing: u32,
 }
 
-/// The view after the last one that users can pick: the light counts as plain numbers.
+/// The view after the last one that a shader draws for users: the light counts as plain numbers.
 pub const SHOW_LIGHT_COUNTS: u32 = DebugView::LightsReaching as u32 + 1;
 
 pub const MAP_COUNT: usize = 9;
 /// The first four maps hold colours, and the fourth is the texture.
 pub const COLOR_MAP_COUNT: usize = 4;
 pub const TEXTURE_BIT: u32 = 1 << 3;
+pub const NORMAL_MAP_BIT: u32 = 1 << 5;
 
 /// A material's maps, in the order of their bits and bindings.
 pub fn map_slots(maps: &Maps) -> [Option<&Map>; MAP_COUNT] {
@@ -68,11 +70,9 @@ impl Features {
         let slots = map_slots(&material.maps);
         let maps = (0..).zip(slots).map(|(bit, map)| u32::from(map.is_some()) << bit).sum();
         let reads_second_uvs = slots.iter().flatten().any(|map| map.second_uv);
-        let colored = material.vertex_color.filter(|_| !mesh.colors.is_empty());
         Self {
             maps,
-            vertex_color: colored
-                .map_or(0, |which| color_bits(which) | u32::from(material.vertex_color_multiplies) << 4),
+            vertex_color: if mesh.colors.is_empty() { 0 } else { vertex_color_bits(material) },
             has_tangents: (!mesh.tangents.is_empty()
                 && (reads_uv_or_tangent || material.maps.normal.is_some()))
             .into(),
@@ -89,6 +89,12 @@ impl Features {
     pub fn varies(&self) -> bool {
         self.maps | self.vertex_color | self.has_uvs | self.has_tangents != 0
     }
+}
+
+pub fn vertex_color_bits(material: &Material) -> u32 {
+    material
+        .vertex_color
+        .map_or(0, |which| color_bits(which) | u32::from(material.vertex_color_multiplies) << 4)
 }
 
 fn color_bits(which: VertexColor) -> u32 {

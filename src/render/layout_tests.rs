@@ -44,6 +44,7 @@ fn every_block_has_the_offsets_that_the_shaders_read() {
         compiled("vertex.vert", Some("blinn-phong")),
         compiled("fragment.frag", Some("blinn-phong")),
         compiled("probe.comp", Some("blinn-phong")),
+        compiled("path.frag", Some("blinn-phong")),
         compiled("meter.comp", None),
         compiled("move_lights.comp", None),
         compiled("list_lights.comp", None),

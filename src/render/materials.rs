@@ -118,7 +118,7 @@ fn block_of(material: &Material, lighting: &Lighting, plugin: usize, first_param
         reflectivity: material.reflectivity,
         transmission: material.transmission,
         ior: material.ior,
-        is_two_sided: (material.two_sided || material.back.is_some()).into(),
+        is_two_sided: material.has_two_sides().into(),
     };
     for (slot, map) in map_slots(&material.maps).into_iter().enumerate() {
         if let Some(map) = map {
@@ -133,7 +133,7 @@ fn block_of(material: &Material, lighting: &Lighting, plugin: usize, first_param
 }
 
 /// Picks one of the two UV sets, transforms it, and turns it over, since images are stored top row first.
-fn image_from_uvs(map: &Map) -> ([Vec4; 2], Vec4) {
+pub fn image_from_uvs(map: &Map) -> ([Vec4; 2], Vec4) {
     let transform = Affine2::from_scale_angle_translation(Vec2::new(1.0, -1.0), 0.0, Vec2::Y) * map.transform;
     let rows = [0, 1].map(|row| {
         let row = transform.matrix2.row(row);

@@ -28,6 +28,7 @@ mod slot;
 mod spectral;
 mod targets;
 mod textures;
+mod trace;
 mod uploads;
 
 pub use frame::{Frame, FrameStats, LightCounts};

@@ -49,6 +49,8 @@ impl Output {
             (Exposure::Auto, Gamma::None) => 0.46,
         };
         let is_metered = normalizes || key > 0.0;
+        // Radiosity's views are drawn as scenes of their own.
+        let show = if settings.show.is_of_radiosity() { DebugView::Lit } else { settings.show };
         let has_legend = matches!(settings.show, DebugView::LightsTested | DebugView::LightsReaching);
         let needs_last_pass = is_floats || is_metered || has_legend || blends || samples > 1;
         // Only half floats are sure to blend and to take several samples.
@@ -72,7 +74,7 @@ impl Output {
                 encode: (!is_floats).into(),
                 tonemap: (settings.overflow == Overflow::Tonemap).into(),
                 srgb: (settings.gamma == Gamma::Srgb).into(),
-                show: if goal == Goal::LightCounts { SHOW_LIGHT_COUNTS } else { settings.show as u32 },
+                show: if goal == Goal::LightCounts { SHOW_LIGHT_COUNTS } else { show as u32 },
                 ..Features::default()
             },
         })
@@ -108,6 +110,7 @@ impl Output {
             Exposure::Auto => 1.0,
         };
         let clamps = settings.overflow == Overflow::Clamp
+            && !settings.clamps_last
             && settings.exposure != Exposure::Auto
             && settings.show != DebugView::Clipped
             && self.goal != Goal::Floats;

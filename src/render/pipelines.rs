@@ -29,6 +29,8 @@ pub enum Inputs {
     Culling,
     /// The frame, a material, and three storage buffers.
     Probe,
+    /// The frame, and what `shaders/trace` reads and writes.
+    Tracing,
 }
 
 /// The entry points of a graphics pipeline, in `shaders/passes`.
@@ -71,6 +73,7 @@ pub struct Pipelines {
     pub picture_layout: Arc<SetLayout>,
     pub culling_layout: Arc<SetLayout>,
     pub probe_layout: Arc<SetLayout>,
+    pub tracing_layout: Arc<SetLayout>,
     layouts: HashMap<Inputs, Arc<PipelineLayout>>,
     compiler: Arc<Compiler>,
     cache: Mutex<Cache>,
@@ -94,7 +97,10 @@ impl Pipelines {
         let picture_layout = set(&[(Type::COMBINED_IMAGE_SAMPLER, 1), (Type::STORAGE_BUFFER, 1)])?;
         let culling_layout = set(&[(Type::STORAGE_BUFFER, 4)])?;
         let probe_layout = set(&[(Type::STORAGE_BUFFER, 3)])?;
+        let tracing_layout =
+            set(&[(Type::UNIFORM_TEXEL_BUFFER, 7), (Type::STORAGE_BUFFER, 2), (Type::STORAGE_IMAGE, 1)])?;
         let layouts = HashMap::from([
+            (Inputs::Tracing, PipelineLayout::new(&gpu, &[&frame_layout, &tracing_layout])?),
             (Inputs::Material, PipelineLayout::new(&gpu, &[&frame_layout, &material_layout])?),
             (Inputs::GBuffer, PipelineLayout::new(&gpu, &[&frame_layout, &gbuffer_layout])?),
             (Inputs::Picture, PipelineLayout::new(&gpu, &[&frame_layout, &picture_layout])?),
@@ -110,6 +116,7 @@ impl Pipelines {
             picture_layout,
             culling_layout,
             probe_layout,
+            tracing_layout,
             layouts,
             compiler,
             cache,

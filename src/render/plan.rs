@@ -7,7 +7,7 @@ use ash::vk::{CompareOp, Format};
 
 use super::draws::{self, Draw};
 use super::features::{Features, TEXTURE_BIT};
-use super::lights::{Finder, LightSet};
+use super::lights::LightSet;
 use super::materials::{plugin_number, plugins_of};
 use super::meshes::StreamSet;
 use super::output::{Goal, Output};
@@ -146,17 +146,10 @@ impl<'a> Plan<'a> {
 
     /// What every pipeline that lights a surface has in common.
     pub fn light_features(&self) -> Features {
-        let is_culled = self.route.finder != Finder::TryAll;
         Features {
-            uniform_traits: self.lights.uniform_traits,
-            stored_traits: self.lights.stored_traits,
-            has_uniform_lights: (!self.lights.uniforms.is_empty()).into(),
-            has_unculled_lights: (self.lights.unculled_count(self.route.finder) > 0).into(),
-            grid_count: if is_culled { self.lights.classes.len() as u32 } else { 0 },
-            grids_are_sparse: (self.route.finder == Finder::SparseGrids).into(),
             spectral: self.scene.settings.spectral.into(),
             has_fog: self.scene.fog.is_some().into(),
-            ..self.output.surface_features()
+            ..self.lights.features(self.route.finder, self.output.surface_features())
         }
     }
 

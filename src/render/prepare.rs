@@ -6,6 +6,7 @@ use super::lights::LightSet;
 use super::output::Goal;
 use super::pipelines::Pipelines;
 use super::plan::Plan;
+use super::trace::{self, TracePlan};
 use crate::error::Result;
 use crate::scene::Scene;
 
@@ -26,7 +27,10 @@ impl Preparer {
 
     /// Compiles what the scene needs, and lays out its lights. It fails as drawing the scene would.
     pub fn prepare(&self, scene: &Scene) -> Result<()> {
-        self.plan(scene, Goal::Window, None).map(drop)
+        match trace::is_traced(scene, Goal::Window) {
+            true => self.trace_plan(scene, Goal::Window, None).map(drop),
+            false => self.plan(scene, Goal::Window, None).map(drop),
+        }
     }
 
     /// `drawn_lights` are those of the frame before, which the scene most likely still has.
@@ -39,6 +43,20 @@ impl Preparer {
         let lights =
             drawn_lights.filter(|set| set.is_of(scene)).cloned().unwrap_or_else(|| self.lights_of(scene));
         let plan = Plan::new(&self.pipelines, scene, lights, goal, self.lights_on_cpu);
+        self.pipelines.trim();
+        plan
+    }
+
+    /// As [`Self::plan`], for a traced transport.
+    pub(super) fn trace_plan<'a>(
+        &self,
+        scene: &'a Scene,
+        goal: Goal,
+        traced_lights: Option<&Arc<LightSet>>,
+    ) -> Result<TracePlan<'a>> {
+        let lights = traced_lights.filter(|set| set.is_of(scene)).cloned();
+        let plan =
+            TracePlan::new(&self.pipelines, scene, lights.unwrap_or_else(|| self.lights_of(scene)), goal);
         self.pipelines.trim();
         plan
     }

@@ -13,11 +13,12 @@ use super::prepare::Preparer;
 use super::raster::Raster;
 use super::slot::Slot;
 use super::targets::Targets;
+use super::trace::{self, Tracer};
 use super::uploads::Uploads;
 use crate::error::Result;
 use crate::gpu::{Access, DeviceInfo, Gpu, Image, Recorder};
 use crate::plugin::Compiler;
-use crate::scene::{Lighting, Named, Scene};
+use crate::scene::{Lighting, Named, Scene, Transport};
 
 /// How to open a [`Renderer`].
 #[derive(Clone, Debug, Default)]
@@ -44,7 +45,8 @@ pub enum Culling {
     Device,
 }
 
-/// Draws scenes. It keeps pipelines and uploads from one frame to the next, and nothing that was computed.
+/// Draws scenes. It keeps pipelines and uploads from one frame to the next, and nothing that was computed
+/// but a radiosity solution.
 pub struct Renderer {
     /// Two frames in flight: the CPU records one while the device draws the other.
     pub(super) slots: [Slot; 2],
@@ -55,6 +57,10 @@ pub struct Renderer {
     pub(super) drawn_lights: Option<Arc<LightSet>>,
     drawn_plugins: Vec<Arc<Lighting>>,
     finished: Option<Result<FrameStats>>,
+    /// Only while scenes ask for a traced transport.
+    tracer: Option<Tracer>,
+    refinement: Option<f32>,
+    report_progress: Box<dyn Fn(f32) + Send>,
 }
 
 impl Renderer {
@@ -79,6 +85,9 @@ impl Renderer {
             drawn_lights: None,
             drawn_plugins: Vec::new(),
             finished: None,
+            tracer: None,
+            refinement: None,
+            report_progress: Box::new(drop),
         })
     }
 
@@ -147,6 +156,16 @@ impl Renderer {
         self.finished.clone()?.ok()
     }
 
+    /// The share done, while the traced picture that was submitted last needs more calls of `submit`.
+    pub(crate) fn refinement(&self) -> Option<f32> {
+        self.refinement
+    }
+
+    /// Has `report` told the share done, whenever a traced picture that is waited for gets further.
+    pub(crate) fn on_progress(&mut self, report: impl Fn(f32) + Send + 'static) {
+        self.report_progress = Box::new(report);
+    }
+
     pub(crate) fn preparer(&self) -> Preparer {
         self.preparer.clone()
     }
@@ -178,10 +197,13 @@ impl Renderer {
     }
 
     fn draw(&mut self, scene: &Scene, goal: Goal, slot: usize) -> Result<Arc<Image>> {
-        let plan = self.preparer.plan(scene, goal, self.drawn_lights.as_ref())?;
-        self.drawn_lights = Some(plan.lights.clone());
         self.free_replaced_plugins(scene);
-        let image = self.record(&plan, slot);
+        self.refinement.take_if(|_| goal != Goal::LightCounts);
+        self.tracer.take_if(|_| scene.settings.transport == Transport::Local);
+        let image = match trace::is_traced(scene, goal) {
+            true => self.trace(scene, goal, slot),
+            false => self.rasterise(scene, goal, slot),
+        };
         if image.is_err() {
             // Its commands will never run, so the uploads and the images' layouts are not what they claim.
             self.uploads = Uploads::default();
@@ -191,12 +213,36 @@ impl Renderer {
         image
     }
 
+    fn rasterise(&mut self, scene: &Scene, goal: Goal, slot: usize) -> Result<Arc<Image>> {
+        let plan = self.preparer.plan(scene, goal, self.drawn_lights.as_ref())?;
+        self.drawn_lights = Some(plan.lights.clone());
+        self.record(&plan, slot)
+    }
+
+    /// After a failure the tracer is dropped, since its work is in an unknown state.
+    fn trace(&mut self, scene: &Scene, goal: Goal, slot: usize) -> Result<Arc<Image>> {
+        let mut tracer = self.tracer.take().map_or_else(|| Tracer::new(self.gpu()), Ok)?;
+        let plan = self.preparer.trace_plan(scene, goal, tracer.lights())?;
+        tracer.trace(&self.preparer, &plan, &self.report_progress)?;
+        let image = match tracer.patches(&plan)? {
+            Some(patches) => self.rasterise(&patches, goal, slot)?,
+            None => {
+                tracer.present(&self.preparer.pipelines, &plan, &mut self.slots[slot], &mut self.targets)?
+            }
+        };
+        tracer.add_stats_to(&mut self.slots[slot].stats);
+        self.refinement = tracer.share_done();
+        self.tracer = Some(tracer);
+        Ok(image)
+    }
+
     fn record(&mut self, plan: &Plan<'_>, slot: usize) -> Result<Arc<Image>> {
         let (slot, pipelines) = (&mut self.slots[slot], &*self.preparer.pipelines);
         let lights_move_on_cpu = self.preparer.lights_on_cpu;
         slot.begin(plan.shadows.added_to(plan.output.frame_block(plan.scene, &plan.pose)))?;
         slot.stats.path = plan.route.path.name();
         slot.stats.notes.extend(plan.route.note.clone());
+        slot.stats.notes.extend(trace::fallback_note(plan.scene));
 
         let draws = plan.draws.iter().map(|(draw, _)| draw);
         let uploaded = self.uploads.update(

@@ -75,12 +75,12 @@ fn upload(recorder: &mut Recorder, image: &Image, is_srgb: bool) -> Result<Arc<g
     upload_texels(recorder, image, vk::Format::R16G16B16A16_SFLOAT, &halves)
 }
 
-fn from_words([red, green, blue, alpha]: [u16; 4], is_srgb: bool) -> [f32; 4] {
+pub fn from_words([red, green, blue, alpha]: [u16; 4], is_srgb: bool) -> [f32; 4] {
     let color = palette::Srgba::new(red, green, blue, alpha).into_format::<f32, f32>();
     if is_srgb { color.into_linear::<f32, f32>().into() } else { color.into() }
 }
 
-fn finite_half(value: f32) -> f16 {
+pub fn finite_half(value: f32) -> f16 {
     f16::from_f32(if value.is_nan() { 0.0 } else { value.clamp(f16::MIN.into(), f16::MAX.into()) })
 }
 

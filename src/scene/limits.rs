@@ -2,6 +2,7 @@
 
 pub const MAX_LIGHTS: usize = 4_194_304;
 pub const MAX_TRIANGLES: usize = 50_000_000;
+pub const MAX_PATCHES: usize = 2_097_152;
 /// The tables of one scene file. Models may bring more materials.
 pub const MAX_OBJECTS: usize = 1_048_576;
 pub const MAX_MATERIALS: usize = 262_144;

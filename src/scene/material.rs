@@ -23,7 +23,7 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Material {
     pub name: String,
     pub ambient: Color,
@@ -65,7 +65,7 @@ pub struct Material {
 }
 
 /// Each map multiplies its coefficient. The colour maps are decoded from sRGB when `gamma` is `srgb`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Maps {
     /// Colour. It serves the ambient coefficient too.
     pub diffuse: Option<Map>,
@@ -123,6 +123,11 @@ impl Material {
     /// The roughness that was given, or else the one whose highlight is as wide as the shininess's.
     pub fn roughness(&self) -> f32 {
         self.roughness.unwrap_or_else(|| (2.0 / (self.shininess + 2.0)).powf(0.25))
+    }
+
+    /// Whether back faces are lit apart from the fronts.
+    pub fn has_two_sides(&self) -> bool {
+        self.two_sided || self.back.is_some()
     }
 
     /// Whether what lies behind shows through.

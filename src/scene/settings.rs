@@ -94,6 +94,15 @@ named_enum! {
         Clipped = "clipped",
         LightsTested = "lights-tested" | "tested",
         LightsReaching = "lights-reaching" | "reaching",
+        Patches = "patches",
+        /// The light of radiosity's last bounce alone.
+        Bounce = "bounce",
+    }
+}
+
+impl DebugView {
+    pub fn is_of_radiosity(self) -> bool {
+        matches!(self, Self::Patches | Self::Bounce)
     }
 }
 
@@ -113,6 +122,8 @@ pub struct Settings {
     pub transport: Transport,
     pub samples: u32,
     pub bounces: u32,
+    /// About how many patches radiosity divides the scene into.
+    pub patches: u32,
     pub fill: Fill,
     pub cull: Cull,
     pub viewer: Viewer,
@@ -120,6 +131,8 @@ pub struct Settings {
     pub background: Color,
     pub exposure: Exposure,
     pub overflow: Overflow,
+    /// Clamping waits for the finished pixel, as suits physical light. Only radiosity's display sets it.
+    pub clamps_last: bool,
     pub gamma: Gamma,
     pub spectral: bool,
     pub msaa: u32,
@@ -136,6 +149,7 @@ impl Default for Settings {
             transport: Transport::Local,
             samples: 256,
             bounces: 8,
+            patches: 16_384,
             fill: Fill::Solid,
             cull: Cull::None,
             viewer: Viewer::Local,
@@ -143,6 +157,7 @@ impl Default for Settings {
             background: Color::BLACK,
             exposure: Exposure::Fixed(1.0),
             overflow: Overflow::Clamp,
+            clamps_last: false,
             gamma: Gamma::None,
             spectral: false,
             msaa: 1,

@@ -22,13 +22,19 @@ pub fn subdivide(mesh: &Mesh) -> Mesh {
         let (ab, bc, ca) = (middle(a, b), middle(b, c), middle(c, a));
         triangles.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]);
     }
+    with_middles(mesh, &edges, triangles)
+}
+
+/// The mesh with other triangles, and a new vertex in the middle of each of `edges`. An edge may end at the
+/// middle of an earlier one.
+pub fn with_middles(mesh: &Mesh, edges: &[[usize; 2]], triangles: Vec<[u32; 3]>) -> Mesh {
     Mesh {
-        positions: extended(&mesh.positions, &edges, |a, b| a / 2.0 + b / 2.0),
-        normals: extended(&mesh.normals, &edges, halfway),
-        uvs: extended(&mesh.uvs, &edges, |a, b| a.midpoint(b)),
-        second_uvs: extended(&mesh.second_uvs, &edges, |a, b| a.midpoint(b)),
-        tangents: extended(&mesh.tangents, &edges, |a, b| halfway(a.truncate(), b.truncate()).extend(a.w)),
-        colors: extended(&mesh.colors, &edges, Vec4::midpoint),
+        positions: extended(&mesh.positions, edges, |a, b| a / 2.0 + b / 2.0),
+        normals: extended(&mesh.normals, edges, halfway),
+        uvs: extended(&mesh.uvs, edges, |a, b| a.midpoint(b)),
+        second_uvs: extended(&mesh.second_uvs, edges, |a, b| a.midpoint(b)),
+        tangents: extended(&mesh.tangents, edges, |a, b| halfway(a.truncate(), b.truncate()).extend(a.w)),
+        colors: extended(&mesh.colors, edges, Vec4::midpoint),
         triangles,
         ..Mesh::default()
     }
@@ -43,7 +49,10 @@ fn extended<T: Copy>(values: &[T], edges: &[[usize; 2]], between: impl Fn(T, T) 
     if values.is_empty() {
         return Vec::new();
     }
-    values.iter().copied().chain(edges.iter().map(|&[from, to]| between(values[from], values[to]))).collect()
+    let mut values = values.to_vec();
+    values.reserve_exact(edges.len());
+    edges.iter().for_each(|&[from, to]| values.push(between(values[from], values[to])));
+    values
 }
 
 #[cfg(test)]

@@ -37,6 +37,14 @@ pub struct Map {
     pub transform: Affine2,
 }
 
+/// Images are large, so two maps are equal only if they share one.
+impl PartialEq for Map {
+    fn eq(&self, other: &Self) -> bool {
+        let placing = |map: &Self| (map.sampling, map.second_uv, map.transform);
+        Arc::ptr_eq(&self.image, &other.image) && placing(self) == placing(other)
+    }
+}
+
 impl Map {
     /// A map that repeats, is mipmapped, and uses the first coordinates as they are.
     pub fn new(image: Arc<Image>) -> Self {

@@ -133,7 +133,7 @@ impl Side {
 
     /// The share of a traced picture that is done, while it needs more frames.
     pub fn refinement(&self) -> Option<f32> {
-        self.picture.as_ref().and(None)
+        self.picture.as_ref().and(self.renderer.refinement())
     }
 
     /// Submits a frame if one is needed, and says whether it was.

@@ -69,6 +69,7 @@ pub const RENDER: &[Key] = &[
     key("transport", Choice(names::<Transport>), "\"local\"", "How far light is followed."),
     key("samples", Whole, "256", "Paths for each pixel, when tracing."),
     key("bounces", Whole, "8", "How often light may bounce, when tracing."),
+    key("patches", Whole, "16384", "About how many patches radiosity divides the scene into."),
     key("fill", Choice(names::<Fill>), "\"solid\"", "Whether triangles are filled or outlined."),
     key("cull", Choice(names::<Cull>), "\"none\"", "Which faces are left out."),
     key("viewer", Choice(names::<Viewer>), "\"local\"", "With `infinite`, the eye lies in the same direction from every point."),

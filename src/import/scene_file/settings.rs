@@ -21,6 +21,7 @@ pub fn render(table: Section) -> Result<Settings> {
     table.choose("transport", &mut settings.transport)?;
     table.update("samples", &mut settings.samples, whole(1.0, 16_777_216.0))?;
     table.update("bounces", &mut settings.bounces, whole(0.0, 1024.0))?;
+    table.update("patches", &mut settings.patches, whole(1.0, crate::scene::limits::MAX_PATCHES as f64))?;
     table.choose("fill", &mut settings.fill)?;
     table.choose("cull", &mut settings.cull)?;
     table.choose("viewer", &mut settings.viewer)?;

@@ -129,6 +129,22 @@ impl DeviceCulling {
         Ok(grids)
     }
 
+    pub fn sort_lists(
+        &self,
+        recorder: &mut Recorder,
+        pipelines: &Pipelines,
+        lights: &LightSet,
+        cells: usize,
+    ) -> Result<()> {
+        let buffers = [&self.places.buffer, &self.cells.buffer, &self.lists.buffer, &self.tally];
+        bind(recorder, pipelines, "sort_lists.comp", lights, buffers)?;
+        recorder.pass("cull lights", |pass| {
+            pass.push(&(cells as u32));
+            dispatch(pass, cells);
+        });
+        Ok(())
+    }
+
     /// The most lights that one point may have been asked to try. The frame must have finished.
     pub fn longest_walk(&self) -> usize {
         self.tally_copy.read::<u32>(TALLY_WORDS)[1..].iter().map(|&length| length as usize).sum()

@@ -181,6 +181,17 @@ impl FrameLights {
         Ok(())
     }
 
+    /// Records the sorting of the dense grids' lists, which are otherwise in no fixed order.
+    pub fn sort_lists(
+        &self,
+        recorder: &mut Recorder,
+        pipelines: &Pipelines,
+        stored: &StoredLights,
+    ) -> Result<()> {
+        let cells = self.block.grids[..stored.set.classes.len()].iter().map(blocks::Grid::cell_count).sum();
+        self.device.sort_lists(recorder, pipelines, &stored.set, cells)
+    }
+
     /// Once the frame has finished: fails if the device built a list too long to walk.
     pub fn check_finished(&self, allowance: &Allowance) -> Result<()> {
         match self.finder {

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::Finder;
 use super::classes::{self, RangeClass};
 use crate::render::blocks::{self, MAX_SHADOW_LIGHTS, MAX_UNIFORM_LIGHTS, Motion};
+use crate::render::features::Features;
 use crate::render::spectral;
 use crate::scene::{Bounds, Light, LightField, LightKind, Parent, Scene};
 
@@ -139,6 +140,19 @@ impl LightSet {
 
     pub fn count(&self) -> usize {
         self.uniforms.len() + self.motions.len()
+    }
+
+    /// Adds what a pipeline that finds these lights must be told.
+    pub fn features(&self, finder: Finder, others: Features) -> Features {
+        Features {
+            uniform_traits: self.uniform_traits,
+            stored_traits: self.stored_traits,
+            has_uniform_lights: (!self.uniforms.is_empty()).into(),
+            has_unculled_lights: (self.unculled_count(finder) > 0).into(),
+            grid_count: if finder == Finder::TryAll { 0 } else { self.classes.len() as u32 },
+            grids_are_sparse: (finder == Finder::SparseGrids).into(),
+            ..others
+        }
     }
 
     /// How many stored lights every point tries.

@@ -1,0 +1,102 @@
+#version 450
+#include <plugin>
+// One round of radiosity: each patch receives the light that the others have not yet shot.
+//
+// Patch i receives the sum of F(i, j) · unshot(j), where the form factor F(i, j) is the share of i's view that j
+// fills. The sum is estimated by rays of two kinds. Some are shot from patches picked by their unshot power,
+// which finds small bright ones. The others leave i in a cosine lobe, and so hit j with the chance F(i, j).
+const bool USES_MIP_LEVELS = false;
+#include "../trace/tracer.glsl"
+#include "../trace/sources.glsl"
+
+// Two rows for each patch: its unshot light and its triangle's weight in `emitters`; its record and its samples.
+layout(set = 1, binding = 6) uniform usamplerBuffer patches;
+
+const uint EMISSION_ROUND = 0;
+const uint DIRECT_ROUND = 1;
+
+int own_patch() {
+    return lane_pixel.x + pass.lanes_across * lane_pixel.y;
+}
+
+vec4 unshot_at(Contact contact) {
+    int side = contact.is_front ? 0 : pass.sides - 1;
+    return uintBitsToFloat(texelFetch(patches, 2 * (pass.sides * contact.triangle + side)));
+}
+
+vec3 glow_of(Contact contact) {
+    return contact.is_front || pass.sides == 2 ? unshot_at(contact).rgb : vec3(0);
+}
+
+float glow_weight(Contact contact) {
+    return unshot_at(contact).a;
+}
+
+uint samples_wanted() {
+    return texelFetch(patches, 2 * own_patch() + 1).y;
+}
+
+// A patch is matte: it looks from everywhere as the plugin's diffuse term does from straight above.
+vec3 matte_response(Surface s, vec3 direction) {
+    return finite(shade(s, direction).diffuse) / PI;
+}
+
+float cosine_density(Surface s, vec3 direction) {
+    return max(dot(s.normal, direction), 0.0) / PI;
+}
+
+vec3 shot_light(Contact contact, Surface s, float choice) {
+    Glimpse glimpse = sample_emitters(contact, choice, random_pair());
+    float share = way_share(glimpse.density, cosine_density(s, glimpse.direction));
+    return matte_response(s, glimpse.direction) * glimpse.light * (share / glimpse.density);
+}
+
+vec3 gathered_light(Contact contact, Surface s, float chance) {
+    vec3 direction = cosine_direction(s.normal, random_pair());
+    float density = cosine_density(s, direction);
+    if (density <= 0.0 || dot(direction, contact.face) <= 0.0) {
+        return vec3(0);
+    }
+    Ray ray = Ray(departure(contact, direction), density, direction, 1, vec3(1), 0.0);
+    Contact source;
+    vec3 light = pass.round == DIRECT_ROUND ? frame.background : vec3(0);
+    if (find_contact(ray, false, chance, true, source)) {
+        light = glow_of(source) * way_share(density, emitter_density(ray.origin, source));
+    }
+    return matte_response(s, direction) * light / density;
+}
+
+// `total` gathers the light before the colour maps, which are applied again when the patches are drawn.
+// `light` gathers what the patch sends on.
+void take_step() {
+    seed_random(pass.round);
+    int record = int(texelFetch(patches, 2 * own_patch() + 1).x);
+    bool is_front = pass.sides == 1 || (own_patch() & 1) == 0;
+    Contact contact = contact_at(lane.ray, Hit(record, 0.0, triangle_weights(random_pair()), is_front, false), true);
+    if (!is_ours(contact)) {
+        return;
+    }
+    Surface s = surface_at(contact.point, contact.point.normal);
+    Finish finish = finish_of(contact);
+    vec2 choices = random_pair();
+    vec3 reflected;
+    if (pass.round == EMISSION_ROUND) {
+        reflected = finite(base(s, vec3(0)));
+        lane.light += emission_of(contact) + finish.offset;
+    } else {
+        reflected = shot_light(contact, s, choices.x) + gathered_light(contact, s, choices.y);
+        if (HAS_LIGHTS && pass.round == DIRECT_ROUND) {
+            reflected += sample_lights(contact, s, vec2(1, 0), random_pair()).diffuse;
+        }
+        reflected = finite(reflected);
+    }
+    lane.total.rgb += reflected;
+    lane.light += reflected * contact.tints.diffuse * finish.scale;
+    lane.finished++;
+}
+
+void publish() {
+    float count = float(max(lane.finished, 1));
+    imageStore(traced, ivec2(2 * lane_pixel.x, lane_pixel.y), lane.total / count);
+    imageStore(traced, ivec2(2 * lane_pixel.x + 1, lane_pixel.y), vec4(lane.light / count, 0));
+}

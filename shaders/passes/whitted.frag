@@ -1,0 +1,147 @@
+#version 450
+#include <plugin>
+// The local lighting equation at each point that a ray hits, with shadow rays, mirrors and glass.
+// T. Whitted, "An Improved Illumination Model for Shaded Display", 1980.
+const bool USES_MIP_LEVELS = true;
+#include "../trace/tracer.glsl"
+#include "../trace/film.glsl"
+
+// A lane's own rows: the sum of the lights so far, and then the rays that wait their turn.
+const int SUM_ROW = LANE_ROWS;
+const int WAITING_ROW = SUM_ROW + 4;
+const uint MOST_WAITING = 16;
+const bool BRANCHES = HAS_OPTICS || IS_BLENDED;
+
+// A ray that carries less than this is dropped. The faintest branch is always followed first, and it carries at
+// most a half of two branches or a third of three, so no more than 16 rays ever wait.
+const float FAINTEST = 1.0 / 4096.0;
+
+// The middle of the pixel, or with `msaa` a pattern that is Vulkan's own for 4 samples.
+vec2 sample_place(uint number) {
+    float across = pass.samples == 4 ? (float(0x2031u >> 4 * number & 3u) + 0.5) / 4.0 : fract(0.5 + 0.618034 * float(number));
+    return vec2(across, (float(number) + 0.5) / float(pass.samples));
+}
+
+// The terms of a point's lights so far.
+struct Running {
+    vec3 arrived; // the ambient light of this round of spectral bands, before the plugin's `base`
+    vec3 ambient;
+    vec3 diffuse;
+    vec3 specular;
+};
+
+void add_shadowed_light(inout Running running, Contact contact, Surface s, int number) {
+    Offer offer = nearby_offer(s, number);
+    bool matters = offer.casts_shadows && (offer.sum.diffuse != vec3(0) || offer.sum.specular != vec3(0));
+    float distance = matters ? offer.arrival.distance - 2.0 * contact.gap : 0.0;
+    float clear = HAS_SHADOW_RAYS ? clearness(contact.rounded, offer.arrival.to_light, distance) : 1.0;
+    running.arrived += offer.sum.ambient;
+    running.diffuse += in_rgb(clear * offer.sum.diffuse);
+    running.specular += in_rgb(clear * offer.sum.specular);
+}
+
+// Returns false if the pass ran out of turns. The next one then finds the same point, and goes on from there.
+bool sum_shadowed_lights(Contact contact, Surface in_color, out Running running) {
+    running = Running(vec3(0), vec3(0), vec3(0), vec3(0));
+    if (lane.next_light > 0) {
+        running = Running(saved_row(SUM_ROW).rgb, saved_row(SUM_ROW + 1).rgb, saved_row(SUM_ROW + 2).rgb,
+                          saved_row(SUM_ROW + 3).rgb);
+    }
+    int count = HAS_LIGHTS ? find_nearby(in_color.position) : 0;
+    int number = int(lane.next_light) % max(count, 1);
+    this_round = int(lane.next_light) / max(count, 1);
+    do {
+        material = contact.material;
+        load_params();
+        Surface s = surface_in_bands(in_color, contact.point.first_param);
+        for (int first = number; number < count && (number == first || turns < TURNS_PER_PASS); number++) {
+            add_shadowed_light(running, contact, s, number);
+        }
+        if (number < count) {
+            lane.next_light = uint(this_round * count + number);
+            save_row(SUM_ROW, running.arrived, 0);
+            save_row(SUM_ROW + 1, running.ambient, 0);
+            save_row(SUM_ROW + 2, running.diffuse, 0);
+            save_row(SUM_ROW + 3, running.specular, 0);
+            return false;
+        }
+        running.ambient += in_rgb(base(s, global_ambient() + running.arrived));
+        running.arrived = vec3(0);
+        number = 0;
+    } while (next_round());
+    lane.next_light = 0;
+    return true;
+}
+
+void set_aside(Ray ray) {
+    if (ray.weight.r >= FAINTEST && ray.depth <= pass.bounces && lane.waiting < MOST_WAITING) {
+        save_ray(WAITING_ROW + 3 * int(lane.waiting++), ray);
+    }
+}
+
+void put_brighter_first(inout Ray a, inout Ray b) {
+    Ray was_a = a;
+    if (b.weight.r > a.weight.r) {
+        a = b;
+        b = was_a;
+    }
+}
+
+Ray onward(Contact contact, vec3 direction, uint bounces, float share) {
+    float travelled = lane.ray.travelled + distance(lane.ray.origin, contact.point.position);
+    return Ray(departure(contact, direction), 0.0, direction, lane.ray.depth + bounces, share * lane.ray.weight, travelled);
+}
+
+void branch(Contact contact, Optics optics) {
+    float seen = contact.alpha * (lane.ray.depth == 0 ? fog_clearness(contact.point.position) : 1.0);
+    Ray a = onward(contact, optics.mirror_direction, 1, seen * optics.mirrored);
+    Ray b = onward(contact, optics.refracted_direction, 1, seen * optics.refracted);
+    Ray c = onward(contact, lane.ray.direction, 0, 1.0 - contact.alpha);
+    put_brighter_first(a, b);
+    put_brighter_first(b, c);
+    put_brighter_first(a, b);
+    set_aside(a);
+    set_aside(b);
+    set_aside(c);
+}
+
+// Returns false if the point has to wait for another pass.
+bool light_contact(Contact contact) {
+    bool is_direct = lane.ray.depth == 0;
+    Point point = tinted(contact.point, contact.tints);
+    Surface s = surface_at(point, is_direct ? direction_to_eye(point.position) : -lane.ray.direction);
+    Running running;
+    if (!is_ours(contact) || !sum_shadowed_lights(contact, s, running)) {
+        return false;
+    }
+    // A highlight is the mirror image of a light, which no ray can hit, so mirrors and glass keep theirs whole.
+    Optics optics = optics_at(contact, lane.ray.direction);
+    vec3 ambient = optics.matte * running.ambient;
+    Sum sum = Sum(vec3(0), optics.matte * running.diffuse, running.specular, 0.0, 0.0);
+    Terms terms = shown(Terms(ambient + sum.diffuse, sum.specular, point.emission), ambient, sum, point);
+    vec3 color = unfogged_color_of(terms, contact.material, contact.tints.texel);
+    lane.light += lane.ray.weight * contact.alpha * (HAS_FOG && is_direct ? fogged(color, point.position) : color);
+    lane.total.a += is_direct ? lane.ray.weight.r * contact.alpha : 0.0;
+    if (BRANCHES) {
+        branch(contact, optics);
+    }
+    return true;
+}
+
+void take_step() {
+    if (lane.steps == 0) {
+        lane.ray = camera_ray(sample_place(lane.finished));
+        lane.steps = 1;
+    }
+    Contact contact;
+    if (!find_contact(lane.ray, lane.ray.depth == 0, 0.0, false, contact)) {
+        lane.light += lane.ray.weight * frame.background;
+    } else if (!light_contact(contact)) {
+        return;
+    }
+    if (BRANCHES && lane.waiting > 0) {
+        lane.ray = saved_ray(WAITING_ROW + 3 * int(--lane.waiting));
+    } else {
+        finish_sample();
+    }
+}

@@ -1,0 +1,123 @@
+// Long work in short passes.
+//
+// A lane is one pixel, or one patch of radiosity. In each pass it takes a few steps and saves its state for the
+// next. It also stops at a surface whose plugin belongs to another pass. What a lane computes does not depend on
+// where it is interrupted, so a picture repeats exactly however the work was divided.
+
+layout(set = 1, binding = 7) buffer Saved {
+    uvec4 rows[];
+} saved;
+
+layout(set = 1, binding = 8) buffer Tallies {
+    uint progress[];
+} tallies;
+
+// A software driver allows a group of up to 16 invocations 65,535 turns between them.
+const uint TURNS_PER_PASS = 3500;
+const uint FULL_PROGRESS = 1024;
+const int LANE_ROWS = 6;
+const float ANY_PLUGIN = -1.0;
+
+struct Lane {
+    Ray ray;
+    vec4 total; // of the finished samples; alpha counts those that saw a surface
+    vec3 light; // of the sample under way
+    uint next_light;
+    uint finished; // samples
+    uint steps; // into the sample under way
+    uint waiting; // rays set aside
+    float plugin; // that the next step needs
+};
+
+Lane lane;
+ivec2 lane_pixel;
+int lane_row;
+
+// Each transport defines these.
+uint samples_wanted();
+void take_step();
+void publish();
+
+void save_row(int row, vec3 numbers, uint word) {
+    saved.rows[lane_row + row] = uvec4(floatBitsToUint(numbers), word);
+}
+
+void save_ray(int row, Ray ray) {
+    save_row(row, ray.origin, floatBitsToUint(ray.density));
+    save_row(row + 1, ray.direction, ray.depth);
+    save_row(row + 2, ray.weight, floatBitsToUint(ray.travelled));
+}
+
+vec4 saved_row(int row) {
+    return uintBitsToFloat(saved.rows[lane_row + row]);
+}
+
+Ray saved_ray(int row) {
+    vec4 origin = saved_row(row), weight = saved_row(row + 2);
+    uvec4 direction = saved.rows[lane_row + row + 1];
+    return Ray(origin.xyz, origin.w, uintBitsToFloat(direction.xyz), direction.w, weight.xyz, weight.w);
+}
+
+void load_lane() {
+    lane = Lane(Ray(vec3(0), 0.0, vec3(0, 0, 1), 0, vec3(0), 0.0), vec4(0), vec3(0), 0, 0, 0, 0, ANY_PLUGIN);
+    if (pass.is_first == 0) {
+        uvec4 light = saved.rows[lane_row + 4], counts = saved.rows[lane_row + 5];
+        lane = Lane(saved_ray(0), saved_row(3), uintBitsToFloat(light.xyz), light.w, counts.x, counts.y, counts.z,
+                    uintBitsToFloat(counts.w));
+    }
+}
+
+void save_lane() {
+    save_ray(0, lane.ray);
+    save_row(3, lane.total.rgb, floatBitsToUint(lane.total.a));
+    save_row(4, lane.light, lane.next_light);
+    saved.rows[lane_row + 5] = uvec4(lane.finished, lane.steps, lane.waiting, floatBitsToUint(lane.plugin));
+}
+
+uint progress_of(uint wanted) {
+    uint share = uint(float(FULL_PROGRESS) * float(lane.finished) / float(max(wanted, 1)));
+    return lane.finished >= wanted ? FULL_PROGRESS : min(share, FULL_PROGRESS - 1);
+}
+
+vec4 param_slot(int index) {
+    return param_in_bands(texelFetch(material_table, int(material.first_param) + index));
+}
+
+// Loads the parameters of the contact's plugin if this pass runs it. If not, the step is left for the pass that does.
+bool is_ours(Contact contact) {
+    bool ours = contact.material.plugin == pass.plugin;
+    lane.plugin = ours ? ANY_PLUGIN : contact.material.plugin;
+    if (ours) {
+        material = contact.material;
+        load_params();
+    }
+    return ours;
+}
+
+// NaN and infinity become 0: one such sample would spoil a pixel for good.
+vec3 finite(vec3 light) {
+    return mix(vec3(0), light, lessThan(abs(light), vec3(FAR_AWAY)));
+}
+
+void main() {
+    load_pass();
+    ivec2 place = ivec2(gl_FragCoord.xy);
+    lane_pixel = pass.corner + pass.stride * place;
+    lane_row = gl_HelperInvocation ? 0 : pass.rows_per_lane * (place.x + pass.lanes_across * place.y);
+    load_lane();
+    uint wanted = gl_HelperInvocation ? 0 : samples_wanted();
+    uint progress = pass.is_first != 0 ? 0 : progress_of(wanted);
+    for (uint step = 0; step < pass.steps; step++) {
+        if (lane.finished >= wanted || turns >= TURNS_PER_PASS || (lane.plugin != ANY_PLUGIN && lane.plugin != pass.plugin)) {
+            break;
+        }
+        turns += CHECK_LOOPS ? TURNS_PER_PASS / 4 : 8;
+        take_step();
+    }
+    if (!gl_HelperInvocation) {
+        report_cut_loops();
+        save_lane();
+        publish();
+        atomicAdd(tallies.progress[pass.tally], progress_of(wanted) - progress);
+    }
+}

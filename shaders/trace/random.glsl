@@ -1,0 +1,52 @@
+// Random numbers that are spread evenly over a lane's samples, and are the same in every run: Sobol's first two
+// dimensions, shuffled and scrambled anew for each use. B. Burley, "Practical Hash-based Owen Scrambling", JCGT 2020.
+
+uint random_key;
+uint random_index;
+
+uint hashed(uint x) {
+    x = (x ^ x >> 16) * 0x7feb352du;
+    x = (x ^ x >> 15) * 0x846ca68bu;
+    return x ^ x >> 16;
+}
+
+// Each bit is flipped or not depending on the bits below it.
+uint scrambled(uint x, uint seed) {
+    x += seed;
+    x ^= x * 0x6c50b47cu;
+    x ^= x * 0xb82f1e52u;
+    x ^= x * 0xc7afe638u;
+    return x ^ x * 0x8d22f6e6u;
+}
+
+// Each step of a sample has numbers of its own, and so has each round of spectral bands.
+void seed_random(uint step) {
+    random_index = SPECTRAL ? lane.finished / ROUNDS : lane.finished;
+    random_key = hashed(hashed(uint(lane_pixel.x) | uint(lane_pixel.y) << 16) + ROUNDS * step + this_round);
+}
+
+// Two numbers from 0 up to, but not including, 1.
+vec2 random_pair() {
+    random_key = hashed(random_key + 1u);
+    uint index = bitfieldReverse(scrambled(bitfieldReverse(random_index), random_key));
+    // The second dimension multiplies the index's bits by Pascal's triangle, modulo 2.
+    uint second = index ^ (index >> 1 & 0x55555555u);
+    second ^= second >> 2 & 0x33333333u;
+    second ^= second >> 4 & 0x0f0f0f0fu;
+    second ^= second >> 8 & 0x00ff00ffu;
+    second ^= second >> 16;
+    uvec2 bits = uvec2(scrambled(index, hashed(random_key ^ 0x9e3779b9u)), scrambled(second, hashed(~random_key)));
+    return vec2(bitfieldReverse(bits) >> 8) / 16777216.0;
+}
+
+// The weights of a triangle's corners, for a point spread evenly over it.
+vec3 triangle_weights(vec2 random) {
+    float root = sqrt(random.x);
+    return vec3(1.0 - root, root * (1.0 - random.y), root * random.y);
+}
+
+// A direction around `normal`, with a density of cos / π.
+vec3 cosine_direction(vec3 normal, vec2 random) {
+    float angle = 2.0 * PI * random.y;
+    return frame_around(normal) * vec3(sqrt(random.x) * vec2(cos(angle), sin(angle)), sqrt(1.0 - random.x));
+}

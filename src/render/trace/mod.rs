@@ -1,0 +1,257 @@
+//! The transports that follow light with rays: `whitted`, `path` and `radiosity`.
+//!
+//! Their shaders are in `shaders/trace`, and call the same plugins and light code as the rasteriser. Unlike a
+//! rasterised frame, a traced one takes many batches, so a [`Tracer`] keeps what it has computed until the scene
+//! changes.
+
+mod atlas;
+mod geometry;
+mod picture;
+mod plan;
+mod radiosity;
+mod stage;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod work;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+pub use plan::{TracePlan, fallback_note, is_traced};
+
+use super::frame::FrameStats;
+use super::lights::{Finder, LightSet};
+use super::output::Goal;
+use super::pipelines::Pipelines;
+use super::prepare::Preparer;
+use super::present::present;
+use super::slot::Slot;
+use super::targets::Targets;
+use crate::error::{Error, Result};
+use crate::gpu::{Access, Gpu, Image};
+use crate::scene::{Fog, LightPath, Named, Scene, Settings, Transport, View};
+use plan::Subject;
+use radiosity::Solver;
+use stage::{Stage, Staged};
+use work::{Effort, Work};
+
+/// How long a batch should take: for the window on a GPU, and otherwise.
+const BRISK_BATCH_MS: f64 = 25.0;
+const BATCH_MS: f64 = 150.0;
+
+pub struct Tracer {
+    stage: Stage,
+    job: Option<Job>,
+    in_flight: Option<Batch>,
+    /// For a job's first batch. While the camera moves, there are no others.
+    opening_effort: Effort,
+    /// Of the batches that the last call collected.
+    cost: FrameStats,
+}
+
+/// The tracing of one scene.
+struct Job {
+    subject: Arc<Subject>,
+    framing: Framing,
+    staged: Staged,
+    task: Task,
+    /// None until a batch has been timed.
+    effort: Option<Effort>,
+    path: LightPath,
+    notes: Vec<String>,
+}
+
+enum Task {
+    Picture(Work),
+    Radiosity(Solver),
+}
+
+struct Batch {
+    effort: Effort,
+    wanted_ms: f64,
+    submitted: Instant,
+}
+
+/// What a job depends on besides its subject.
+#[derive(PartialEq)]
+struct Framing {
+    settings: Settings,
+    camera: Option<(View, Option<Fog>, Goal)>,
+}
+
+impl Framing {
+    fn of(plan: &TracePlan<'_>) -> Self {
+        // What moves with the time is part of the subject.
+        let settings = Settings { time: 0.0, ..plan.scene.settings.clone() };
+        if settings.transport != Transport::Radiosity {
+            return Self {
+                settings,
+                camera: Some((plan.pose.view, plan.scene.fog.clone(), plan.output.goal)),
+            };
+        }
+        let Settings { transport, samples, patches, background, gamma, .. } = settings;
+        Self {
+            settings: Settings { transport, samples, patches, background, gamma, ..Settings::default() },
+            camera: None,
+        }
+    }
+}
+
+impl Tracer {
+    pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        Ok(Self {
+            stage: Stage::new(gpu)?,
+            cost: FrameStats::default(),
+            job: None,
+            in_flight: None,
+            opening_effort: Effort::default(),
+        })
+    }
+
+    /// For the window, submits one batch and does not wait for it. Otherwise traces to the end, telling `report`
+    /// the share done: a picture anew, and radiosity only if the scene has changed.
+    pub fn trace(&mut self, preparer: &Preparer, plan: &TracePlan<'_>, report: &dyn Fn(f32)) -> Result<()> {
+        self.cost = FrameStats::default();
+        self.collect()?;
+        if plan.output.goal == Goal::Window {
+            return self.advance(preparer, plan);
+        }
+        self.job.take_if(|job| matches!(job.task, Task::Picture(_)));
+        loop {
+            self.advance(preparer, plan)?;
+            self.collect()?;
+            let Some(share) = self.share_done() else { return Ok(()) };
+            report(share);
+        }
+    }
+
+    /// The lights of the job under way, which the scene most likely still has.
+    pub fn lights(&self) -> Option<&Arc<LightSet>> {
+        self.job.as_ref().map(|job| &job.subject.lights.0)
+    }
+
+    /// The share done, while more batches are needed.
+    pub fn share_done(&self) -> Option<f32> {
+        match &self.job.as_ref()?.task {
+            Task::Picture(work) => (!work.is_finished()).then(|| work.share_done()),
+            Task::Radiosity(solver) => solver.share_done(),
+        }
+    }
+
+    /// Adds the last call's batches, and the job's notes, to the statistics of the frame that shows them.
+    pub fn add_stats_to(&self, stats: &mut FrameStats) {
+        self.cost.passes.iter().for_each(|&(name, milliseconds)| stats.add_time(name, milliseconds));
+        if let Some(job) = &self.job {
+            stats.notes.extend(job.notes.iter().cloned());
+            stats.path = job.path.name();
+        }
+    }
+
+    /// Submits the next batch, starting afresh if the scene has changed. The last one must have been collected.
+    fn advance(&mut self, preparer: &Preparer, plan: &TracePlan<'_>) -> Result<()> {
+        self.job.take_if(|job| job.subject != plan.subject || job.framing != Framing::of(plan));
+        if let Some(Job { task: Task::Radiosity(solver), .. }) = &mut self.job {
+            solver.set_bounces(plan.scene.settings.bounces);
+        }
+        if self.job.is_some() && self.share_done().is_none() {
+            return Ok(());
+        }
+        self.stage.slot.begin(plan.output.frame_block(plan.scene, &plan.pose))?;
+        let job = match self.job.take() {
+            Some(job) => job,
+            None => Job::start(&mut self.stage, preparer, plan)?,
+        };
+        let (job, recorder) = (self.job.insert(job), &mut self.stage.slot.recorder);
+        let work = match &mut job.task {
+            Task::Picture(work) => work,
+            Task::Radiosity(solver) => solver.round(recorder, &job.staged)?,
+        };
+        let layout = &preparer.pipelines.tracing_layout;
+        let effort =
+            work.record(recorder, layout, &job.subject, job.effort.unwrap_or(self.opening_effort))?;
+        self.stage.slot.submit(self.stage.allowance)?;
+
+        let is_brisk = plan.output.goal == Goal::Window && !preparer.pipelines.gpu.info().is_software;
+        let wanted_ms = if is_brisk { BRISK_BATCH_MS } else { BATCH_MS };
+        self.in_flight = Some(Batch { effort, wanted_ms, submitted: Instant::now() });
+        Ok(())
+    }
+
+    /// Waits for the batch in flight, if there is one, and takes in what it did.
+    fn collect(&mut self) -> Result<()> {
+        let (Some(batch), Some(job)) = (self.in_flight.take(), &mut self.job) else { return Ok(()) };
+        let stats = self.stage.slot.collect()?.unwrap_or_default();
+        // Not every device has timers.
+        let timed =
+            stats.passes.iter().find(|(name, _)| *name == work::PASS).map(|&(_, milliseconds)| milliseconds);
+        let taken_ms = timed.unwrap_or(1e3 * batch.submitted.elapsed().as_secs_f64());
+        let effort = batch.effort.corrected(taken_ms, batch.wanted_ms);
+        if job.effort.replace(effort).is_none() {
+            self.opening_effort = effort;
+        }
+        stats.passes.iter().for_each(|&(name, milliseconds)| self.cost.add_time(name, milliseconds));
+        job.notes.extend(stats.notes);
+        match &mut job.task {
+            Task::Picture(work) => work.read_progress(),
+            Task::Radiosity(solver) => solver.take_progress(self.stage.slot.recorder.gpu(), &job.staged)?,
+        }
+        Ok(())
+    }
+
+    /// For radiosity, the scene that the rasteriser should draw in place of this one.
+    pub fn patches(&mut self, plan: &TracePlan<'_>) -> Result<Option<Scene>> {
+        let Some(Job { task: Task::Radiosity(solver), staged, .. }) = &mut self.job else { return Ok(None) };
+        let mut scene = solver.scene(plan.scene, staged)?;
+        // A still has time for smooth edges, which make it comparable with `path`. Every device takes 4 samples.
+        if plan.output.goal != Goal::Window {
+            scene.settings.msaa = scene.settings.msaa.max(4);
+        }
+        Ok(Some(scene))
+    }
+
+    /// Submits a frame that turns what `whitted` or `path` has traced so far into pixels.
+    pub fn present(
+        &self,
+        pipelines: &Pipelines,
+        plan: &TracePlan<'_>,
+        slot: &mut Slot,
+        targets: &mut Targets,
+    ) -> Result<Arc<Image>> {
+        let Some(Job { task: Task::Picture(work), staged, .. }) = &self.job else {
+            return Err(Error::new("no picture has been traced"));
+        };
+        slot.begin(plan.output.frame_block(plan.scene, &plan.pose))?;
+        let frame_set = slot.frame_set(&pipelines.frame_layout, &staged.lights)?;
+        let picture =
+            present(&mut slot.recorder, pipelines, targets, &plan.output, &frame_set, &work.results)?;
+        slot.recorder.prepare(&picture, Access::ShaderRead);
+        slot.submit(self.stage.allowance)?;
+        Ok(picture)
+    }
+}
+
+impl Job {
+    fn start(stage: &mut Stage, preparer: &Preparer, plan: &TracePlan<'_>) -> Result<Self> {
+        let (staged, task) = if plan.scene.settings.transport == Transport::Radiosity {
+            let patches = stage.slot.stats.time("make patches", || radiosity::divide(plan))?;
+            let staged = stage.set(preparer, plan, &patches)?;
+            let solver = Solver::new(plan.scene, &staged);
+            (staged, Task::Radiosity(solver))
+        } else {
+            let staged = stage.set(preparer, plan, &plan.subject.parts)?;
+            let work = picture::start(&mut stage.slot.recorder, plan, &staged)?;
+            (staged, Task::Picture(work))
+        };
+        let path = if plan.finder == Finder::TryAll { LightPath::Forward } else { LightPath::Clustered };
+        Ok(Self {
+            subject: plan.subject.clone(),
+            framing: Framing::of(plan),
+            staged,
+            task,
+            effort: None,
+            path,
+            notes: plan.notes(),
+        })
+    }
+}

@@ -1,0 +1,212 @@
+//! What is decided before a scene is traced: its pipelines, and what the user should be told.
+
+use std::sync::Arc;
+
+use glam::Affine3A;
+
+use super::atlas::glow_of;
+use super::geometry::Placed;
+use super::work::LANE_FORMAT;
+use crate::error::Result;
+use crate::gpu::{GraphicsDesc, Pipeline};
+use crate::render::features::{Features, NORMAL_MAP_BIT};
+use crate::render::lights::{Finder, LightSet};
+use crate::render::materials::{plugin_number, plugins_of};
+use crate::render::output::{Goal, Output};
+use crate::render::pipelines::{Inputs, Pipelines, Program};
+use crate::render::resident::Identity;
+use crate::scene::{DebugView, Fill, Lighting, Material, Named, Parent, Pose, Scene, Shading, Transport};
+
+// The bits of `Features::tracing`, as in `shaders/trace/pass.glsl`.
+const HAS_OPTICS: u32 = 1;
+const HAS_EMITTERS: u32 = 2;
+const HAS_SHADOW_RAYS: u32 = 4;
+const LIGHT_PASSES_GLASS: u32 = 8;
+
+/// Whether the scene's transport can draw what its settings ask for.
+pub fn is_traced(scene: &Scene, goal: Goal) -> bool {
+    scene.settings.transport != Transport::Local
+        && goal != Goal::LightCounts
+        && fallback_note(scene).is_none()
+}
+
+/// Why a frame is not what the scene's transport and view ask for.
+pub fn fallback_note(scene: &Scene) -> Option<String> {
+    use DebugView::{Ambient, Bounce, Diffuse, Emission, Lit, Patches, Specular};
+    let settings = &scene.settings;
+    let (transport, view) = (settings.transport.name(), settings.show.name());
+    match (settings.transport, settings.show) {
+        (Transport::Local, Patches | Bounce) => Some(radiosity_view_note(view)),
+        (Transport::Local, _) => None,
+        _ if settings.fill != Fill::Solid => {
+            Some(format!("`{transport}` draws no lines, so the light is local"))
+        }
+        (_, Lit | Patches | Bounce) | (Transport::Whitted, Ambient | Diffuse | Specular | Emission) => None,
+        _ => Some(format!("`{transport}` has no `{view}` view, so this is the local transport's")),
+    }
+}
+
+fn radiosity_view_note(view: &str) -> String {
+    format!("the `{view}` view needs `render.transport = \"radiosity\"`, so the lit picture is shown")
+}
+
+pub struct TracePlan<'a> {
+    pub scene: &'a Scene,
+    pub pose: Pose,
+    pub output: Output,
+    pub finder: Finder,
+    pub features: Features,
+    pub subject: Arc<Subject>,
+}
+
+/// All that the light in a scene depends on, wherever it is seen from.
+#[derive(PartialEq)]
+pub struct Subject {
+    pub parts: Arc<[Placed]>,
+    pub lights: Identity<LightSet>,
+    /// For each plugin in use, its number and its pipeline.
+    pub pipelines: Vec<(usize, Identity<Pipeline>)>,
+    materials: Vec<Material>,
+    lighting: Arc<Lighting>,
+    /// Where the lights' parents are, and the time if any light drifts.
+    light_motion: (Vec<Affine3A>, Option<f64>),
+}
+
+impl<'a> TracePlan<'a> {
+    pub fn new(pipelines: &Pipelines, scene: &'a Scene, lights: Arc<LightSet>, goal: Goal) -> Result<Self> {
+        let pose = scene.pose();
+        let output = Output::new(&pipelines.gpu, scene, goal, true)?;
+        let finder = if lights.classes.is_empty() { Finder::TryAll } else { Finder::DenseGrids };
+        let parts: Arc<[Placed]> = Placed::list(scene, &pose).into();
+        let features = features_of(scene, &parts, lights.features(finder, output.surface_features()));
+
+        let carried = scene.lights.iter().filter(|light| light.enabled && light.parent != Parent::World);
+        let drifts = scene.light_fields.iter().any(|field| field.speed != 0.0);
+        let subject = Subject {
+            pipelines: pipelines_for(pipelines, scene, &parts, features)?,
+            parts,
+            lights: Identity(lights),
+            materials: scene.materials.clone(),
+            lighting: scene.lighting.clone(),
+            light_motion: (
+                carried.map(|light| pose.world_from(light.parent)).collect(),
+                drifts.then_some(scene.settings.time),
+            ),
+        };
+        Ok(Self { scene, pose, output, finder, features, subject: Arc::new(subject) })
+    }
+
+    pub fn rows_per_vertex(&self) -> usize {
+        let Features { has_uvs, has_tangents, vertex_color, .. } = self.features;
+        if has_uvs | has_tangents | vertex_color != 0 { 4 } else { 1 }
+    }
+
+    /// Whether one ray can become several.
+    pub fn rays_branch(&self) -> bool {
+        self.features.tracing & HAS_OPTICS != 0 || self.features.is_blended == 1
+    }
+
+    /// What the scene asks for that its transport leaves out.
+    pub fn notes(&self) -> Vec<String> {
+        let (scene, settings) = (self.scene, &self.scene.settings);
+        let transport = settings.transport;
+        let has_optics = used_materials(scene, &self.subject.parts).any(has_optics);
+        let is_coarse = scene.objects.iter().any(|object| scene.shading_of(object) != Shading::Fragment);
+        let is_dark = self.subject.lights.0.count() == 0
+            && self.features.tracing & HAS_EMITTERS == 0
+            && settings.background.rgb == glam::Vec3::ZERO;
+        let omissions = [
+            (is_coarse, "has no shading rates: it lights each point that a ray hits"),
+            (
+                settings.spectral && transport == Transport::Radiosity,
+                "carries red, green and blue, so `render.spectral` has no effect",
+            ),
+            (
+                is_dark && transport != Transport::Whitted,
+                "uses no ambient light, and the scene has no lights, no emission and a black background",
+            ),
+            (
+                has_optics && transport == Transport::Radiosity,
+                "knows only matte surfaces, so mirrors and glass are drawn as matte",
+            ),
+            (
+                has_optics && transport == Transport::Path && self.subject.lights.0.count() > 0,
+                "cannot follow a point, spot or directional light through a mirror or glass; a glowing surface \
+                 throws caustics",
+            ),
+        ];
+        let notes = omissions.into_iter().filter(|&(applies, _)| applies);
+        let notes = notes.map(|(_, what)| format!("`{}` {what}", transport.name()));
+        let lacks_view = settings.show.is_of_radiosity() && transport != Transport::Radiosity;
+        notes.chain(lacks_view.then(|| radiosity_view_note(settings.show.name()))).collect()
+    }
+}
+
+fn has_optics(material: &Material) -> bool {
+    material.reflectivity > 0.0 || material.transmission > 0.0
+}
+
+fn used_materials<'a>(scene: &'a Scene, parts: &'a [Placed]) -> impl Iterator<Item = &'a Material> {
+    parts.iter().flat_map(|part| part.materials).map(|number| &scene.materials[number])
+}
+
+/// A ray may hit anything, so one pipeline has the features of every surface.
+fn features_of(scene: &Scene, parts: &[Placed], lights: Features) -> Features {
+    let transport = scene.settings.transport;
+    let mut all = lights;
+    for part in parts {
+        for material in part.materials.map(|number| &scene.materials[number]) {
+            let reads_uvs = scene.lighting_of(material).reads_uv_or_tangent;
+            let surface = Features::default().with_surface(material, &part.mesh.0, reads_uvs);
+            all.maps |= surface.maps;
+            all.vertex_color |= surface.vertex_color;
+            all.has_tangents |= surface.has_tangents;
+            all.has_uvs |= surface.has_uvs | surface.has_second_uvs;
+            all.is_cut_out |= surface.is_cut_out;
+            all.is_blended |= surface.is_blended;
+            all.separate_specular |= surface.separate_specular;
+        }
+    }
+    let any = |test: fn(&Material) -> bool| used_materials(scene, parts).any(test);
+    let has_shadow_rays =
+        transport == Transport::Whitted && scene.lights.iter().any(|light| light.enabled && light.shadows);
+    let bits = [
+        (transport != Transport::Radiosity && any(has_optics), HAS_OPTICS),
+        (transport != Transport::Whitted && any(|material| glow_of(material) > 0.0), HAS_EMITTERS),
+        (has_shadow_rays, HAS_SHADOW_RAYS),
+        (has_shadow_rays && any(|material| material.transmission > 0.0), LIGHT_PASSES_GLASS),
+    ];
+    all.tracing = bits.into_iter().filter_map(|(applies, bit)| applies.then_some(bit)).sum();
+    match transport {
+        // A patch is far larger than a normal map's bumps.
+        Transport::Radiosity => all.maps &= !NORMAL_MAP_BIT,
+        _ => (all.has_fog, all.spectral) = (scene.fog.is_some().into(), scene.settings.spectral.into()),
+    }
+    all
+}
+
+fn pipelines_for(
+    pipelines: &Pipelines,
+    scene: &Scene,
+    parts: &[Placed],
+    features: Features,
+) -> Result<Vec<(usize, Identity<Pipeline>)>> {
+    let fragment = match scene.settings.transport {
+        Transport::Local | Transport::Whitted => "whitted.frag",
+        Transport::Path => "path.frag",
+        Transport::Radiosity => "radiosity.frag",
+    };
+    let program =
+        Program { vertex: "fullscreen.vert", fragment, lights_vertices: false, inputs: Inputs::Tracing };
+    let plugins = plugins_of(scene);
+    let numbers =
+        used_materials(scene, parts).map(|material| plugin_number(&plugins, scene.lighting_of(material)));
+    // Even a scene with no surfaces needs one pass, for its background.
+    let numbers: std::collections::BTreeSet<_> = numbers.chain(parts.is_empty().then_some(0)).collect();
+    let make = |number: usize| {
+        let desc = GraphicsDesc { color_formats: vec![LANE_FORMAT], ..GraphicsDesc::default() };
+        let lighting = plugins.get(number).copied().unwrap_or(&scene.lighting);
+        Ok((number, Identity(pipelines.graphics(program, Some(lighting), features, desc)?)))
+    };
+    numbers.into_iter().map(make).collect()
+}
