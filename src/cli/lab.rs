@@ -53,6 +53,9 @@ struct Grade {
     lab: PathBuf,
     /// A folder with one folder or file for each student, or a single student's folder
     submissions: PathBuf,
+    /// Take SUBMISSIONS as one student's folder whatever is in it, as Gradescope needs
+    #[arg(long)]
+    single: bool,
     /// The folder for the results
     #[arg(short, long, value_name = "DIR", default_value = "grades")]
     output: PathBuf,
@@ -149,7 +152,8 @@ impl Grade {
         // Without a device every submission would fail, and the fault would look like the students'.
         drop(self.device.renderer()?);
         let key = find_key(&self.lab, &self.device, Definition::key)?;
-        let submissions = lab::find_submissions(&key, &self.submissions, &[&self.lab, &self.output])?;
+        let submissions =
+            lab::find_submissions(&key, &self.submissions, self.single, &[&self.lab, &self.output])?;
         let program = std::env::current_exe()
             .map_err(|error| Error::new(format!("cannot find this program: {error}")))?;
         output::create_folder(&self.output)?;

@@ -18,8 +18,8 @@ pub struct Submission {
 }
 
 /// Each folder in `class` is a submission, and so is each loose file, unless it is plainly the instructor's.
-/// If `class` itself holds an answer, it is the only submission. `own` lists folders that are none.
-pub fn find_submissions(key: &Key, class: &Path, own: &[&Path]) -> Result<Vec<Submission>> {
+/// With `single`, or if `class` itself holds an answer, it is the only one. `own` lists folders that are none.
+pub fn find_submissions(key: &Key, class: &Path, single: bool, own: &[&Path]) -> Result<Vec<Submission>> {
     if !class.is_dir() {
         return Err(Error::new("no such folder")
             .in_file(class)
@@ -29,7 +29,7 @@ pub fn find_submissions(key: &Key, class: &Path, own: &[&Path]) -> Result<Vec<Su
     let mut entries = list_entries(class);
     entries.retain(|path| path.is_symlink() || !path.canonicalize().is_ok_and(|path| own.contains(&path)));
     let holds_answer = |folder: &Path| key.answers.iter().any(|name| folder.join(name).exists());
-    let paths = if holds_answer(class) && !entries.iter().any(|entry| holds_answer(entry)) {
+    let paths = if single || holds_answer(class) && !entries.iter().any(|entry| holds_answer(entry)) {
         vec![class.canonicalize().unwrap_or_else(|_| class.to_owned())]
     } else {
         let is_paperwork = |path: &Path| {

@@ -15,8 +15,7 @@ use crate::render::PluginInput;
 /// A mistake is named when the work repeats at least this share of what that mistake gets wrong.
 const LIKENESS: f32 = 0.6;
 
-const UNTOUCHED: &str =
-    "This still behaves like the starter. The task is in handout.md; have you saved your changes?";
+const UNTOUCHED: &str = "This still behaves like the starter, so it earns no points yet. The task is in handout.md; have you saved your changes?";
 const PARTLY_UNTOUCHED: &str = "Part of the task is still to be done: it behaves as in the starter.";
 
 pub fn judge(key: &Key, readings: &[Reading]) -> Report {
@@ -32,12 +31,17 @@ pub fn judge(key: &Key, readings: &[Reading]) -> Report {
     let difference = failed().find_map(|index| side_by_side(&readings[index], &key.expected[index]));
     let hints = if failed().next().is_none() {
         Vec::new()
-    } else if behaves_like(key, readings, &key.starter) {
+    } else if behaves_like_starter(key, readings) {
         // What the starter already gets right is not the student's work.
         checks.iter_mut().for_each(|check| check.score = 0.0);
         vec![UNTOUCHED.to_owned()]
     } else {
-        diagnose(key, readings, &all_misses)
+        let mut hints = diagnose(key, readings, &all_misses);
+        let is_untouched = |index: usize| alike(&key.checks[index], &readings[index], &key.starter[index]);
+        if hints.is_empty() && failed().any(is_untouched) {
+            hints.push(PARTLY_UNTOUCHED.to_owned());
+        }
+        hints
     };
     Report::new(key, checks, hints, difference)
 }
@@ -141,16 +145,22 @@ fn directions(input: &PluginInput) -> String {
     format!("n {n}, l {l}, v {v}\nn·l {n_dot_l}, n·v {n_dot_v}, n·h {n_dot_h}")
 }
 
-fn behaves_like(key: &Key, readings: &[Reading], others: &[Reading]) -> bool {
-    key.checks.iter().zip(readings).zip(others).all(|((check, reading), other)| match (reading, other) {
-        (Reading::Failed(_), Reading::Failed(_)) => true,
-        _ => passes(check, &differences(check, reading, other)),
-    }) && readings.iter().any(|reading| reading.failure().is_none())
+fn alike(check: &Check, first: &Reading, second: &Reading) -> bool {
+    passes(check, &differences(check, first, second))
+}
+
+fn behaves_like_starter(key: &Key, readings: &[Reading]) -> bool {
+    let is_same = |((check, reading), starter): ((&Check, &Reading), &Reading)| {
+        alike(check, reading, starter) || reading.failure().and(starter.failure()).is_some()
+    };
+    key.checks.iter().zip(readings).zip(&key.starter).all(is_same)
+        && readings.iter().any(|reading| reading.failure().is_none())
 }
 
 /// A known mistake, held against the work.
 struct Suspect<'a> {
-    hint: &'a str,
+    /// None for the starter, which takes part so that work left undone is not taken for a mistake.
+    hint: Option<&'a str>,
     /// How many items the mistake gets wrong.
     wrong: usize,
     /// The check and the item wherever the work gives the same wrong value.
@@ -159,9 +169,9 @@ struct Suspect<'a> {
 
 /// Names the likeliest mistake, sets aside what it explains, and goes on with the rest.
 fn diagnose(key: &Key, readings: &[Reading], all_misses: &[Vec<f32>]) -> Vec<String> {
-    let known = key.mistakes.iter().map(|mistake| (mistake.hint.as_str(), &mistake.readings));
+    let known = key.mistakes.iter().map(|mistake| (Some(mistake.hint.as_str()), &mistake.readings));
     let mut suspects: Vec<Suspect> = Vec::new();
-    for (hint, theirs) in [(PARTLY_UNTOUCHED, &key.starter)].into_iter().chain(known) {
+    for (hint, theirs) in [(None, &key.starter)].into_iter().chain(known) {
         let mut suspect = Suspect { hint, wrong: 0, shared: Vec::new() };
         for (index, check) in key.checks.iter().enumerate() {
             let their_misses = misses(check, &theirs[index], &key.expected[index]);
@@ -183,7 +193,7 @@ fn diagnose(key: &Key, readings: &[Reading], all_misses: &[Vec<f32>]) -> Vec<Str
     let rank = |suspect: &&Suspect| ((20.0 * likeness(suspect)).round() as u32, suspect.shared.len());
     let mut hints = Vec::new();
     while let Some(best) = suspects.iter().filter(|suspect| likeness(suspect) >= LIKENESS).max_by_key(rank) {
-        hints.push(best.hint.to_owned());
+        hints.extend(best.hint.map(str::to_owned));
         let explained = best.shared.clone();
         for suspect in &mut suspects {
             suspect.shared.retain(|item| explained.binary_search(item).is_err());

@@ -122,6 +122,8 @@ fn a_broken_submission_affects_its_own_row_alone() {
 
     let rows = grades(&folder);
     assert_eq!(rows.len(), 12);
+    folder.run(["lab", "grade", "mine", "class/missing", "--single", "-o", "one"]).success();
+    assert!(folder.read("one/results.json").contains("wrap.glsl: no such file"));
     for name in ["'=1+1 <b>&", "utf16", "nested", "loose.glsl"] {
         assert_eq!((&rows[name][1], &rows[name][3]), ("5", "true"), "{:?}", rows[name]);
     }
