@@ -160,7 +160,7 @@ fn a_submission_is_stopped_at_the_limits_of_time_and_memory() {
     folder.write("one/scene.toml", format!("{scene}\n[[objects]]\nshape = \"sphere\"\nsegments = 7000"));
     let error = grade("--memory-limit", "768");
     assert!(error.contains("memory"), "{error}");
-    let slow = "[render]\ntransport = \"path\"\nsamples = 60000";
-    folder.write("one/scene.toml", scene.replace("[render]", slow));
+    let slow = scene.replace("[render]", "[render]\npath = \"forward\"") + "[[light_fields]]\ncount = 50000";
+    folder.write("one/scene.toml", slow);
     assert!(grade("--time-limit", "1").contains("time limit of 1 s"));
 }
