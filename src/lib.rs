@@ -1,4 +1,16 @@
 //! A real-time Vulkan renderer whose lighting models are short GLSL plugins.
+//!
+//! Load a [`Scene`], open a [`Renderer`], and get a [`Frame`] with its pixels and its cost:
+//!
+//! ```
+//! use shadelab::{Renderer, RendererOptions, Scene};
+//!
+//! let scene = Scene::load_with("sphere", &[("size", "64x48"), ("shading", "vertex")])?;
+//! let mut renderer = Renderer::new(&RendererOptions::default())?;
+//! let frame = renderer.render(&scene)?;
+//! assert_eq!(frame.pixels().len(), 64 * 48);
+//! # Ok::<(), shadelab::Error>(())
+//! ```
 
 mod cli;
 mod error;

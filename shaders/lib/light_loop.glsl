@@ -39,27 +39,30 @@ void report_cut_loops() {
 }
 
 // Invocations run in groups, and a group loops for as long as any member does. So one whose result will be
-// thrown away passes `wanted = false`, and walks no list.
+// thrown away passes `wanted = false`, and walks no list. The loops test at their ends, since a software
+// driver runs the body once more, for nothing, after a test at the start has failed.
 Sum sum_lights(Surface s, bool wanted) {
     Sum sum = Sum(global_ambient() + hidden_zero, vec3(0), vec3(0), 0.0, 0.0);
-    int walks = int(wanted) + int(hidden_zero);
-    if (HAS_UNIFORM_LIGHTS) {
-        int count = walks * int(lights.uniform_count);
-        for (int i = 0; i < count; i++) {
+    int first = int(hidden_zero);
+    if (HAS_UNIFORM_LIGHTS && wanted) {
+        int i = first;
+        do {
             add_light(sum, s, lights.uniforms[i], UNIFORM_TRAITS);
-        }
+        } while (++i < int(lights.uniform_count));
     }
-    if (HAS_UNCULLED_LIGHTS) {
-        int count = walks * int(lights.unculled_count);
-        for (int i = 0; i < count; i++) {
+    if (HAS_UNCULLED_LIGHTS && wanted) {
+        int i = first;
+        do {
             add_light(sum, s, stored_light(i), STORED_TRAITS);
-        }
+        } while (++i < int(lights.unculled_count));
     }
     for (uint grid = 0; grid < GRID_COUNT; grid++) {
         ivec2 list = list_at(lights.grids[grid], s.position);
-        int end = list.x + walks * list.y;
-        for (int i = list.x; i < end; i++) {
-            add_light(sum, s, stored_light(int(texelFetch(light_lists, i).x)), STORED_TRAITS);
+        if (wanted && list.y > 0) {
+            int i = list.x;
+            do {
+                add_light(sum, s, stored_light(int(texelFetch(light_lists, i).x)), STORED_TRAITS);
+            } while (++i < list.x + list.y);
         }
     }
     return sum;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use bytemuck::Pod;
 
-use super::pipeline::ALL_STAGES;
+use super::pipeline::stages_of;
 use super::{Access, Buffer, DescriptorSet, Image, Pipeline, Recorder};
 
 /// What a target holds when rendering starts.
@@ -138,26 +138,33 @@ impl Recorder {
         }
     }
 
-    fn pipeline(&self) -> &Pipeline {
-        self.bound.as_ref().expect("a pipeline is bound before its inputs")
+    fn bound_layout(&self) -> (vk::PipelineBindPoint, vk::PipelineLayout) {
+        let pipeline = self.bound.as_ref().expect("a pipeline is bound before its inputs");
+        (pipeline.bind_point, pipeline.layout.raw(pipeline.bind_point))
     }
 
     /// Binds set number `number` of the bound pipeline.
     pub fn bind_set(&mut self, number: u32, set: &Arc<DescriptorSet>) {
         self.hold(set);
-        let Pipeline { bind_point, layout, .. } = self.pipeline();
+        let (bind_point, layout) = self.bound_layout();
         // SAFETY: the buffer is recording, and holds the set, which holds its resources.
         unsafe {
-            self.gpu.raw.cmd_bind_descriptor_sets(self.raw, *bind_point, layout.raw, number, &[set.raw], &[])
+            self.gpu.raw.cmd_bind_descriptor_sets(self.raw, bind_point, layout, number, &[set.raw], &[])
         };
     }
 
     /// Sets the bound pipeline's push constants: 128 bytes at most.
     pub fn push<T: Pod>(&mut self, constants: &T) {
-        let layout = self.pipeline().layout.raw;
-        // SAFETY: the buffer is recording, and every layout gives all stages one range of push constants.
+        let (bind_point, layout) = self.bound_layout();
+        // SAFETY: the buffer is recording, and every layout gives its stages one range of push constants.
         unsafe {
-            self.gpu.raw.cmd_push_constants(self.raw, layout, ALL_STAGES, 0, bytemuck::bytes_of(constants))
+            self.gpu.raw.cmd_push_constants(
+                self.raw,
+                layout,
+                stages_of(bind_point),
+                0,
+                bytemuck::bytes_of(constants),
+            )
         };
     }
 

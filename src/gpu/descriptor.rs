@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, ShaderStageFlags as Stage};
 
 use super::{Access, Buffer, Doing, Gpu, Image, Sampler};
 use crate::error::Result;
@@ -18,7 +18,7 @@ impl SetLayout {
     pub fn new(gpu: &Arc<Gpu>, types: &[vk::DescriptorType]) -> Result<Arc<Self>> {
         let binding = |(number, &kind)| {
             let binding = vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(kind);
-            binding.descriptor_count(1).stage_flags(super::pipeline::ALL_STAGES)
+            binding.descriptor_count(1).stage_flags(Stage::VERTEX | Stage::FRAGMENT | Stage::COMPUTE)
         };
         let bindings: Vec<_> = (0..).zip(types).map(binding).collect();
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);

@@ -8,18 +8,16 @@ use ash::vk;
 use super::{Doing, Gpu, SetLayout};
 use crate::error::Result;
 
-pub(super) const ALL_STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
-    vk::ShaderStageFlags::VERTEX.as_raw()
-        | vk::ShaderStageFlags::FRAGMENT.as_raw()
-        | vk::ShaderStageFlags::COMPUTE.as_raw(),
-);
-
 /// The least that Vulkan promises.
 const PUSH_CONSTANT_BYTES: u32 = 128;
 
 /// The descriptor sets that a pipeline reads. Every layout has room for push constants too.
+///
+/// Graphics and compute each get their own Vulkan layout, so that constants are pushed only to stages that
+/// have a pipeline: Mesa 22 crashes when they are pushed to the vertex stage before one is bound.
 pub struct PipelineLayout {
-    pub(super) raw: vk::PipelineLayout,
+    graphics: vk::PipelineLayout,
+    compute: vk::PipelineLayout,
     _sets: Vec<Arc<SetLayout>>,
     gpu: Arc<Gpu>,
 }
@@ -27,18 +25,44 @@ pub struct PipelineLayout {
 impl PipelineLayout {
     pub fn new(gpu: &Arc<Gpu>, sets: &[&Arc<SetLayout>]) -> Result<Arc<Self>> {
         let raw_sets: Vec<_> = sets.iter().map(|set| set.raw).collect();
-        let push = [vk::PushConstantRange { stage_flags: ALL_STAGES, offset: 0, size: PUSH_CONSTANT_BYTES }];
-        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&raw_sets).push_constant_ranges(&push);
-        // SAFETY: both slices outlive the call.
-        let raw = unsafe { gpu.raw.create_pipeline_layout(&info, None) }.doing("making a pipeline layout")?;
-        Ok(Arc::new(Self { raw, _sets: sets.iter().copied().cloned().collect(), gpu: gpu.clone() }))
+        let make = |bind_point| {
+            let push = [vk::PushConstantRange::default()
+                .stage_flags(stages_of(bind_point))
+                .size(PUSH_CONSTANT_BYTES)];
+            let info =
+                vk::PipelineLayoutCreateInfo::default().set_layouts(&raw_sets).push_constant_ranges(&push);
+            // SAFETY: both slices outlive the call.
+            unsafe { gpu.raw.create_pipeline_layout(&info, None) }.doing("making a pipeline layout")
+        };
+        let mut layout = Self {
+            graphics: make(vk::PipelineBindPoint::GRAPHICS)?,
+            compute: vk::PipelineLayout::null(),
+            _sets: sets.iter().copied().cloned().collect(),
+            gpu: gpu.clone(),
+        };
+        layout.compute = make(vk::PipelineBindPoint::COMPUTE)?;
+        Ok(Arc::new(layout))
+    }
+
+    pub(super) fn raw(&self, bind_point: vk::PipelineBindPoint) -> vk::PipelineLayout {
+        if bind_point == vk::PipelineBindPoint::COMPUTE { self.compute } else { self.graphics }
     }
 }
 
 impl Drop for PipelineLayout {
     fn drop(&mut self) {
-        // SAFETY: the pipelines made with this layout hold it.
-        unsafe { self.gpu.raw.destroy_pipeline_layout(self.raw, None) };
+        // SAFETY: the pipelines made with this layout hold it. Destroying a null handle does nothing.
+        unsafe {
+            self.gpu.raw.destroy_pipeline_layout(self.graphics, None);
+            self.gpu.raw.destroy_pipeline_layout(self.compute, None);
+        }
+    }
+}
+
+pub(super) fn stages_of(bind_point: vk::PipelineBindPoint) -> vk::ShaderStageFlags {
+    match bind_point {
+        vk::PipelineBindPoint::COMPUTE => vk::ShaderStageFlags::COMPUTE,
+        _ => vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT,
     }
 }
 
@@ -153,7 +177,7 @@ impl Pipeline {
             .depth_stencil_state(&depth)
             .color_blend_state(&blend)
             .dynamic_state(&dynamic)
-            .layout(layout.raw)
+            .layout(layout.graphics)
             .push_next(&mut rendering);
         // SAFETY: everything that `info` points to outlives the call.
         let made = unsafe { device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };
@@ -167,7 +191,7 @@ impl Pipeline {
         let specialization =
             vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(constants));
         let stage = module.stage(vk::ShaderStageFlags::COMPUTE, &specialization);
-        let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(layout.raw);
+        let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(layout.compute);
         // SAFETY: everything that `info` points to outlives the call.
         let made = unsafe { device.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) };
         Self::adopt(made, vk::PipelineBindPoint::COMPUTE, layout)

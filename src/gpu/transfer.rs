@@ -25,12 +25,6 @@ impl Recorder {
         size: usize,
         fill: impl FnOnce(&mut [T]),
     ) -> Result<Arc<Buffer>> {
-        // A software device has one kind of memory, so a copy would only double the use of it.
-        if self.gpu.info().is_software {
-            let buffer = Buffer::new(&self.gpu, BufferDesc { memory: Memory::Upload, ..desc }, size)?;
-            buffer.mapped(fill);
-            return Ok(buffer);
-        }
         let buffer = Buffer::new(&self.gpu, BufferDesc { memory: Memory::Device, ..desc }, size)?;
         let staging = Buffer::new(&self.gpu, STAGING, size)?;
         staging.mapped(fill);
