@@ -11,6 +11,8 @@ use crate::scene::{Fill, LightPath, Named, Scene, Shading};
 
 /// With no more lights than this, trying them all costs less than finding the few that matter.
 const FEW_LIGHTS: usize = 8;
+/// An 8K picture just fits.
+const MAX_GBUFFER_PIXELS: usize = 1 << 25;
 
 #[derive(Clone, Debug)]
 pub struct Route {
@@ -53,6 +55,8 @@ pub fn choose(
         Some("a G-buffer holds one sample a pixel, and MSAA takes several")
     } else if settings.fill != Fill::Solid {
         Some("lines are not deferred")
+    } else if settings.size[0] as usize * settings.size[1] as usize > MAX_GBUFFER_PIXELS {
+        Some("a G-buffer of this size would take gigabytes")
     } else if (gpu.limits().max_color_attachments as usize) < GBUFFER_TARGETS {
         Some("this device cannot write a whole G-buffer")
     } else {

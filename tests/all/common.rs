@@ -115,12 +115,18 @@ impl Stage {
     /// `text` gives settings as dotted keys, such as `render.cull = 'back'`.
     #[track_caller]
     pub fn draw(&mut self, text: &str) -> Shot {
+        self.show("lit", text)
+    }
+
+    /// Draws one of the debug views.
+    #[track_caller]
+    pub fn show(&mut self, view: &str, text: &str) -> Shot {
         let text = format!(
             "camera = {{ position = [0, 0, 5], ortho_height = 2.2 }}
             render.size = [11, 11]\nrender.ambient = 0\nrender.viewer = 'infinite'\n{text}"
         );
-        let frame =
-            Scene::from_toml(&text, self.folder.path()).and_then(|scene| self.renderer.render(&scene));
+        let scene = Scene::load_with(self.folder.write("stage.toml", &text), &[("show", view)]);
+        let frame = scene.and_then(|scene| self.renderer.render(&scene));
         // The harness shows this only if the test fails.
         println!("{text}\n");
         Shot(frame.unwrap_or_else(|error| panic!("{error}")))

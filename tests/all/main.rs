@@ -14,3 +14,4 @@ mod shadows;
 mod spectral;
 mod surfaces;
 mod viewer;
+mod views;
