@@ -5,16 +5,20 @@ float visibility(Surface s, Light light, Arrival arrival, uint traits);
 
 #ifndef OWN_VISIBILITY
 
-layout(set = 0, binding = 9) uniform sampler2DShadow shadow_atlas;
+layout(set = 0, binding = 9) uniform sampler2D shadow_atlas;
 
-// Each read compares four texels with `depth`, and blends the results. Together they cover 3 x 3 texels.
+// Percentage-closer filtering: the share of the 3 x 3 texels around that `depth` is in front of. The weights
+// are a quadratic B-spline's, so the share changes smoothly as the point moves from texel to texel.
 float filtered_shadow(vec2 texel, float depth) {
-    vec2 scale = 1.0 / vec2(textureSize(shadow_atlas, 0));
+    vec2 along = fract(texel);
+    vec2 before = 0.5 * (1.0 - along) * (1.0 - along), after = 0.5 * along * along;
+    vec2 weights[3] = vec2[](before, 1.0 - before - after, after);
     float lit = 0.0;
-    for (int i = 0; i < 4; i++) {
-        lit += textureLod(shadow_atlas, vec3((texel + vec2(i & 1, i >> 1) - 0.5) * scale, depth), 0.0);
+    for (int i = 0; i < 9; i++) {
+        float nearest = texelFetch(shadow_atlas, ivec2(texel) + ivec2(i % 3, i / 3) - 1, 0).r;
+        lit += depth >= nearest ? weights[i % 3].x * weights[i / 3].y : 0.0;
     }
-    return 0.25 * lit;
+    return lit;
 }
 
 float visibility(Surface s, Light light, Arrival arrival, uint traits) {
@@ -35,8 +39,9 @@ float visibility(Surface s, Light light, Arrival arrival, uint traits) {
     if (!(clip.w > 0.0 && min(texel.x, texel.y) > 2.0 && max(texel.x, texel.y) < side - 2.0)) {
         return 1.0;
     }
-    uint tile = map.first_tile + face;
-    vec2 corner = side * vec2(tile % frame.shadow_columns, tile / frame.shadow_columns);
+    float tile = float(map.first_tile + face), columns = float(frame.shadow_columns);
+    float row = floor((tile + 0.5) / columns);
+    vec2 corner = side * vec2(tile - row * columns, row);
     return filtered_shadow(corner + texel, clip.z / clip.w);
 }
 
