@@ -120,9 +120,10 @@ fn terms(point: &LitPoint, scene: &Scene) -> Vec<String> {
             light.index,
             scene.lights.get(light.index).and_then(|light| light.name.as_deref()),
         );
+        let name = if name.chars().count() > 17 { format!("{name:.16}…") } else { name };
         let factors = [light.n_dot_l, light.attenuation, light.window, light.spot, light.shadow];
         let factors = factors.map(|factor| format!(" {factor:>6.3}")).concat();
-        lines.push(both(&format!("{name:<17.17}{factors}"), light.diffuse, light.specular));
+        lines.push(both(&format!("{name:<17}{factors}"), light.diffuse, light.specular));
     }
     if !others.is_empty() {
         let (diffuse, specular) = others

@@ -12,6 +12,7 @@ use super::plan::Plan;
 use super::prepare::Preparer;
 use super::raster::Raster;
 use super::slot::Slot;
+use super::spectral;
 use super::targets::Targets;
 use super::trace::{self, Tracer};
 use super::uploads::Uploads;
@@ -245,6 +246,7 @@ impl Renderer {
         slot.stats.notes.extend(trace::fallback_note(plan.scene));
 
         let draws = plan.draws.iter().map(|(draw, _)| draw);
+        slot.stats.notes.extend(spectral::note(plan.scene, draws.clone()));
         let uploaded = self.uploads.update(
             &mut slot.recorder,
             pipelines,

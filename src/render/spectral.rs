@@ -4,11 +4,12 @@
 
 use std::sync::LazyLock;
 
-use glam::{DMat3, DVec3, Vec3, Vec4};
+use glam::{DMat3, DVec3, Vec4};
 
 use super::blocks::{ROUNDS, Round};
+use super::draws::Draw;
 use crate::scene::spectrum::{RGB_WEIGHTS, VISIBLE};
-use crate::scene::{Color, Light, Material, Scene, Spectrum, VertexColor};
+use crate::scene::{Color, Light, Material, Scene, Shading, Spectrum, VertexColor};
 
 const BANDS: usize = 3 * ROUNDS;
 
@@ -74,14 +75,9 @@ fn of_light(color: &Color) -> Bands {
     color.spectrum.as_deref().map_or_else(|| lifted(color.rgb.into()), averaged)
 }
 
-/// A paint's spectrum, nudged so that in white light it shows exactly its RGB colour. The two differ by the
-/// bands' width, and by the gamma curve in a scene that has none.
-fn of_paint(spectrum: &Spectrum, rgb: Vec3) -> Bands {
-    let bands = averaged(spectrum);
-    let look: DVec3 = bands.iter().zip(&*WEIGHTS).map(|(band, weight)| *band * *weight).sum();
-    // A channel below 0 is a colour purer than a screen's, and stays so.
-    let nudge = lifted(rgb.as_dvec3() - look.max(DVec3::ZERO));
-    std::array::from_fn(|band| (bands[band] + nudge[band]).max(0.0))
+/// The colour of a spectrum in white light.
+fn look_of(bands: impl IntoIterator<Item = f64>) -> DVec3 {
+    bands.into_iter().zip(&*WEIGHTS).map(|(band, weight)| band * *weight).sum()
 }
 
 fn rows(bands: &Bands) -> [Vec4; ROUNDS] {
@@ -123,8 +119,26 @@ pub fn material_rows(scene: &Scene, index: usize) -> impl Iterator<Item = Vec4> 
     };
     [ambient, diffuse, specular].into_iter().zip(replaced).flat_map(|(color, is_replaced)| {
         let spectrum = color.spectrum.as_deref().filter(|_| !is_replaced);
-        let bands = spectrum.map_or([Vec4::ZERO; ROUNDS], |spectrum| rows(&of_paint(spectrum, color.rgb)));
-        std::iter::once(color.rgb.extend(spectrum.is_some().into())).chain(bands)
+        let bands = spectrum.map_or([0.0; BANDS], averaged);
+        let tinted = [0, 1, 2].map(|primary| {
+            let tinted = bands.iter().zip(&*PRIMARIES).map(|(band, primaries)| band * primaries[primary]);
+            look_of(tinted).as_vec3().extend(0.0)
+        });
+        std::iter::once(color.rgb.extend(spectrum.is_some().into())).chain(tinted).chain(rows(&bands))
+    })
+}
+
+/// Says so if an image is applied after the bands have been summed, where a user might expect otherwise.
+pub fn note<'a>(scene: &Scene, mut draws: impl Iterator<Item = &'a Draw<'a>>) -> Option<String> {
+    let is_applied_late = |draw: &Draw<'_>| {
+        let maps = &scene.materials[draw.material].maps;
+        maps.texture.is_some()
+            || (draw.rate != Shading::Fragment && (maps.diffuse.is_some() || maps.specular.is_some()))
+    };
+    (scene.settings.spectral && draws.any(is_applied_late)).then(|| {
+        "a `texture`, or a colour map at a coarser rate, acts on the lit colour in RGB and not band by band; \
+         a `diffuse_map` at the fragment rate is spectral"
+            .to_owned()
     })
 }
 
@@ -136,7 +150,7 @@ mod tests {
     fn a_lifted_colour_is_a_smooth_paint_that_looks_like_the_colour() {
         for rgb in [DVec3::X, DVec3::Y, DVec3::Z, DVec3::new(0.9, 0.5, 0.1)] {
             let bands = lifted(rgb);
-            let look: DVec3 = bands.iter().zip(&*WEIGHTS).map(|(band, weight)| *band * *weight).sum();
+            let look = look_of(bands);
             assert!(look.abs_diff_eq(rgb, 1e-5), "{rgb} looks like {look}");
             assert!(bands.iter().all(|band| (0.0..1.0001).contains(band)), "{bands:?}");
             assert!(bands.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.4), "{bands:?}");

@@ -144,3 +144,14 @@ fn lights_past_the_limit_shine_without_shadows_and_a_note_says_so() {
         frame.stats().notes.iter().any(|note| note.contains("20 lights") && note.contains("limit of 16"))
     );
 }
+
+/// A multisampled fragment at a triangle's edge must still lie on the triangle.
+#[test]
+fn a_floor_seen_at_a_slant_does_not_shadow_itself_under_msaa() {
+    let text = "render = { size = [64, 64], ambient = 0, msaa = 4 }
+        camera = { position = [0, 6, 3], target = [0, 5, 0], fov = 20 }
+        objects = [{ shape = 'plane', segments = 8, position = [0, 5, 0], rotation = [-90, 0, 0], scale = 2 }]
+        lights = [{ type = 'directional', direction = [0, -1, 0], shadows = true }]";
+    let frame = renderer().render(&Scene::from_toml(text, Folder::new().path()).unwrap()).unwrap();
+    assert!(frame.pixels()[64 * 24..].iter().all(|pixel| pixel[0].abs_diff(204) <= 1));
+}

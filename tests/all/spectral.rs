@@ -21,7 +21,7 @@ lights = [
 ]
 [materials]
 gold.preset = 'gold'
-mapped = { diffuse = [0.9, 0.8, 0.7], diffuse_map = 'builtin:bricks' }
+mapped = { diffuse = { spectrum = [[400, 0.3], [700, 0.9]] }, diffuse_map = 'builtin:bricks' }
 drawn = { lighting = 'gooch', diffuse = 'orchid', params = { warm = [0.5, 0.2, 0] } }
 ";
 const COLORS: &str = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
@@ -45,6 +45,7 @@ fn a_flat_spectrum_gives_the_rgb_picture_at_every_rate_and_on_every_path() {
         });
         let channels = rgb.pixels().as_flattened().iter().zip(spectral.pixels().as_flattened());
         assert!(channels.map(|(a, b)| a.abs_diff(*b)).max() <= Some(1), "{way:?}");
+        assert_eq!(spectral.stats().notes.len(), usize::from(way.0 == "shading"), "{way:?}");
         assert!(rgb.pixels().iter().filter(|pixel| pixel[0] > pixel[2].saturating_add(50)).count() > 200);
     }
 }

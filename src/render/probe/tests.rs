@@ -116,3 +116,18 @@ fn of_more_lights_than_one_loop_may_try_it_lists_those_in_range() {
     assert!(in_range.len() > 10 && point.lights.iter().map(|light| light.index).eq(in_range));
     assert!(point.total().abs_diff_eq(probe.color, 1.0 / 255.0));
 }
+
+#[test]
+fn a_shadow_is_a_factor_of_its_light_and_spectral_terms_add_up() {
+    let text = "render.spectral = true
+        materials.paint.diffuse = { spectrum = [[400, 0.2], [700, 0.6]] }
+        objects = [{ shape = 'plane', material = 'paint' }, { shape = 'plane', position = [3, 0, 3] }]
+        lights = [{ type = 'directional', direction = [-1, 0, -1], shadows = true },
+                  { type = 'point', position = [0, 0, 1], color = { kelvin = 3000 }, shadows = true }]";
+    let probe = probe(&mut renderer(), text, 5, 5);
+    let point = &probe.layers[0].point;
+    let [blocked, clear] = point.lights[..] else { panic!("{:?}", point.lights) };
+    assert_eq!((blocked.shadow, blocked.diffuse), (0.0, Vec3::ZERO));
+    assert!(clear.shadow > 0.999 && clear.diffuse.x > clear.diffuse.z);
+    assert!((point.ambient + clear.diffuse).abs_diff_eq(probe.color, 1.0 / 255.0));
+}

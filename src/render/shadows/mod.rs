@@ -7,7 +7,7 @@ mod fit;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use ash::vk::{self, CompareOp, Format, ImageUsageFlags as Usage};
+use ash::vk::{CompareOp, Format, ImageUsageFlags as Usage};
 use glam::Vec3;
 
 use super::blocks::{self, MAX_SHADOW_LIGHTS};
@@ -141,13 +141,7 @@ impl Atlas {
             recorder.prepare(&blank, Access::ShaderRead);
             Ok(())
         })?;
-        // A sampler that compares gives the share of four texels that the point is in front of.
-        let sampler = vk::SamplerCreateInfo::default()
-            .mag_filter(vk::Filter::LINEAR)
-            .min_filter(vk::Filter::LINEAR)
-            .compare_enable(true)
-            .compare_op(CompareOp::GREATER_OR_EQUAL);
-        Ok(Self { image: None, blank, sampler: Sampler::new(gpu, &sampler)? })
+        Ok(Self { image: None, blank, sampler: Sampler::nearest(gpu)? })
     }
 
     pub fn clear(&mut self) {
