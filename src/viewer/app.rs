@@ -150,14 +150,7 @@ impl App {
         match action {
             Action::Step(setting, step) => step_setting(session, setting, step),
             Action::Shade(shading) => session.edit(&[Edit::set("render.shading", shading.name())]),
-            Action::StepView(step) => {
-                session.show = stepped(
-                    DebugView::ALL,
-                    DebugView::ALL.iter().position(|&view| view == session.show),
-                    step,
-                );
-                session.rebuild();
-            }
+            Action::StepView(step) => step_view(session, step),
             Action::Split | Action::Difference => {
                 toggle_split(session, action == Action::Difference);
                 controls.tab = if session.split.is_some() { Tab::Lighting } else { controls.tab };
@@ -169,7 +162,7 @@ impl App {
             Action::Fly => controls.is_flying ^= true,
             Action::Panels => controls.has_panels ^= true,
             Action::Help => controls.shows_help ^= true,
-            Action::FrameAll => session.shot.rig = session.scene().map(Rig::framing),
+            Action::FrameAll => session.shot.rig = session.rig_by(Rig::framing),
             Action::SceneCamera => session.shot.rig = None,
             Action::Play => session.is_playing ^= true,
             Action::Remove => remove(session, controls.selection.take()),
@@ -209,6 +202,14 @@ fn step_setting(session: &mut Session, setting: Setting, step: isize) {
     let current = document.setting(key).unwrap_or(&default);
     let next = stepped(&all, all.iter().position(|name| name.eq_ignore_ascii_case(current)), step);
     session.edit(&[Edit::set(format!("render.{key}"), next)]);
+}
+
+fn step_view(session: &mut Session, step: isize) {
+    let has_patches = session.scene().is_some_and(|scene| scene.settings.transport == Transport::Radiosity);
+    let views: Vec<_> =
+        DebugView::ALL.iter().copied().filter(|view| has_patches || !view.is_of_radiosity()).collect();
+    session.show = stepped(&views, views.iter().position(|&view| view == session.show), step);
+    session.rebuild();
 }
 
 fn toggle_split(session: &mut Session, as_difference: bool) {

@@ -102,6 +102,18 @@ impl Rig {
     }
 }
 
+/// A lens that sees `factor` times as far to each side.
+pub fn widened(lens: Lens, factor: f32) -> Lens {
+    match lens {
+        // Even a trip through the tangent and back would change some pixels.
+        _ if factor == 1.0 => lens,
+        Lens::Orthographic { height } => Lens::Orthographic { height: height * factor },
+        Lens::Perspective { fov } => {
+            Lens::Perspective { fov: 2.0 * ((fov / 2.0).to_radians().tan() * factor).atan().to_degrees() }
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::f32::consts::FRAC_PI_2;
@@ -144,6 +156,13 @@ mod tests {
         let mut rig = rig();
         rig.pan(Vec2::new(0.25, 0.5));
         assert!(rig.target.abs_diff_eq(Vec3::new(-2.0, 4.0, 0.0), 1e-4), "{rig:?}");
+    }
+
+    #[test]
+    fn a_lens_is_widened_by_the_tangent_of_its_angle() {
+        // tan 60° is √3 times tan 45°.
+        let wider = widened(rig().lens, 3_f32.sqrt());
+        assert!(matches!(wider, Lens::Perspective { fov } if (fov - 120.0).abs() < 1e-3), "{wider:?}");
     }
 
     #[test]

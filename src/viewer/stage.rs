@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::navigate::Rig;
+use super::navigate::{Rig, widened};
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Recorder};
 use crate::measure::image_error::Picture;
@@ -21,6 +21,8 @@ pub struct Shot {
     /// Without one, the scene's own camera is used.
     pub rig: Option<Rig>,
     pub size: [u32; 2],
+    /// Widens the lens, so that a narrow picture still shows all that the scene's own size does.
+    pub widening: f32,
     pub time: f64,
     /// The only light that is left on.
     pub solo: Option<usize>,
@@ -31,6 +33,7 @@ impl Shot {
     fn apply(&self, scene: &mut Scene) {
         (scene.settings.size, scene.settings.time) = (self.size, self.time);
         self.rig.inspect(|rig| rig.apply(&mut scene.camera));
+        scene.camera.lens = widened(scene.camera.lens, self.widening);
     }
 }
 

@@ -54,8 +54,7 @@ impl Viewport {
             Some(lab) => show_target(ui, area, lab),
             None => Placement::new(area, ui.pixels_per_point(), layout, wipe),
         };
-        session.shot.size = placement.size;
-        session.aim();
+        session.resize(placement.size, controls.has_panels);
         steer(ui, &response, session, controls.is_flying);
         fly(ui, session);
         session.aim();
@@ -119,9 +118,10 @@ fn steer(ui: &Ui, response: &Response, session: &mut Session, is_flying: bool) {
         let Some(step) = drag_step(ui, response, button).map(|step| Vec2::new(step.x, step.y)) else {
             continue;
         };
+        let picture_height = response.rect.height() / session.shot.widening;
         let is_panning = button != PointerButton::Primary || ui.input(|input| input.modifiers.shift);
         session.steer(|rig| match (is_panning, is_flying) {
-            (true, _) => rig.pan(step / response.rect.height()),
+            (true, _) => rig.pan(step / picture_height),
             (false, true) => rig.look(step * RADIANS_PER_POINT / 2.0),
             (false, false) => rig.orbit(step * RADIANS_PER_POINT),
         });

@@ -16,6 +16,7 @@ use super::painter::Painter;
 use super::session::Session;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Swapchain};
+use crate::import::Overrides;
 use crate::plugin::Compiler;
 
 const DEFAULT_SIZE: LogicalSize<u32> = LogicalSize::new(1280, 720);
@@ -138,10 +139,10 @@ impl OpenWindow {
             Gpu::for_window(window.clone(), options.renderer.device.as_deref(), options.renderer.validate)?;
         let swapchain = Swapchain::new(&gpu, surface)?;
         let compiler = Arc::new(Compiler::new());
+        let flags = Overrides { size: None, ..options.overrides.clone() };
         // Sending fails only once the loop has ended.
-        let mut session = Session::new(&gpu, &compiler, options.overrides.clone(), move || {
-            proxy.send_event(()).unwrap_or_default()
-        })?;
+        let mut session =
+            Session::new(&gpu, &compiler, flags, move || proxy.send_event(()).unwrap_or_default())?;
         session.open(options.input.clone());
 
         let context = egui::Context::default();

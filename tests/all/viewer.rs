@@ -43,6 +43,7 @@ type = "directional"
 /// 0.5 / sqrt(2 * 9 * 9 + 0.25) = 0.039, or 10 of 255. Per fragment, the middle has n·l = 1.
 const LAMP: &str = r#"# A lamp.
 [render]
+size = [100, 100]
 lighting = "dimmed.glsl" # my plugin
 ambient = 0
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use egui::{Align, Button, Label, Layout, RichText, Ui};
+use egui::{Align, AtomExt, Button, Label, Layout, RichText, Ui};
 
 use super::{form, grouped, stats};
 use crate::import::builtin_scenes;
@@ -81,10 +81,14 @@ fn drop_downs(ui: &mut Ui, document: Option<&Document>, controls: &Controls, req
         item(ui, Action::Panels, true, false);
     });
     ui.menu_button("Scenes", |ui| {
-        egui::ScrollArea::vertical().max_height(ui.content_rect().height() - 50.0).show(ui, |ui| {
+        let height = ui.content_rect().height() - 60.0;
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
             for scene in builtin_scenes() {
                 let is_open = document.is_some_and(|document| document.input() == scene.name);
-                if ui.selectable_label(is_open, scene.name).on_hover_text(scene.description).clicked() {
+                let name = scene.name.atom_size([110.0, 16.0].into()).atom_align(egui::Align2::LEFT_CENTER);
+                if ui.selectable_label(is_open, (name, RichText::new(scene.description).weak())).clicked() {
                     requests.open = Some(scene.name.into());
                 }
             }

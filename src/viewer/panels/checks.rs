@@ -1,6 +1,6 @@
 //! A lab's checks, under its two pictures.
 
-use egui::{Color32, Label, RichText, ScrollArea, Ui};
+use egui::{Color32, Label, Panel, RichText, ScrollArea, Ui};
 
 use super::form::note;
 use crate::lab::Report;
@@ -30,10 +30,13 @@ pub fn checks(ui: &mut Ui, lab: &Lab, has_unsaved_edits: bool) {
     ui.separator();
     ui.style_mut().interaction.selectable_labels = true;
     match &lab.report {
-        Some(Ok(report)) => ui.columns_const(|[left, right]| {
-            ScrollArea::vertical().id_salt("checks").auto_shrink(false).show(left, |ui| verdicts(ui, report));
-            ScrollArea::vertical().id_salt("advice").auto_shrink(false).show(right, |ui| advice(ui, report));
-        }),
+        Some(Ok(report)) => {
+            let list = Panel::left("verdicts").resizable(false).exact_size(0.3 * ui.available_width());
+            list.frame(egui::Frame::NONE).show_separator_line(false).show(ui, |ui| {
+                ScrollArea::vertical().auto_shrink(false).show(ui, |ui| verdicts(ui, report));
+            });
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| advice(ui, report));
+        }
         Some(Err(error)) => drop(ui.colored_label(theme::BAD, error.to_string())),
         None => {}
     }

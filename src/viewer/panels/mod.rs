@@ -24,6 +24,7 @@ pub use stats::describe;
 
 use super::controls::{Controls, Requests, Tab};
 use super::session::Session;
+use crate::scene::View;
 
 const TABS: [(Tab, &str); 5] = [
     (Tab::Lighting, "Lighting"),
@@ -54,7 +55,8 @@ pub fn side(ui: &mut Ui, session: &mut Session, controls: &mut Controls, request
     });
     ui.separator();
     let (Some(scene), Some(document)) = (session.sides[0].built(), &session.document) else { return };
-    let view = session.scene().unwrap_or(scene).pose().view;
+    let lens = session.shot.rig.map_or(scene.camera.lens, |rig| rig.lens);
+    let view = View { lens, ..session.scene().unwrap_or(scene).pose().view };
     let mut form =
         Form { scene, view, document, plugins: &session.plugins, requests, table: "render".into() };
     let (mut split, mut solo) = (session.split.clone(), session.shot.solo);

@@ -12,8 +12,12 @@ pub fn show(ui: &mut Ui, form: &mut Form<'_>, has_moved: bool) {
     let settings = &form.scene.settings;
     heading(ui, "Light");
     form.choice(ui, "transport", settings.transport);
+    match settings.transport {
+        Transport::Path => form.count(ui, "samples", settings.samples.into(), 1..=16_384),
+        Transport::Radiosity => form.count(ui, "patches", settings.patches.into(), 64..=262_144),
+        Transport::Local | Transport::Whitted => {}
+    }
     if settings.transport != Transport::Local {
-        form.count(ui, "samples", settings.samples.into(), 1..=16384);
         form.count(ui, "bounces", settings.bounces.into(), 0..=32);
     }
     form.color(ui, "ambient", &settings.ambient);

@@ -51,7 +51,7 @@ pub fn window(ui: &Ui, area: Rect, session: &mut Session, is_open: &mut bool) {
         let id = ui.id().with("continuous");
         let mut is_continuous = ui.data(|data| data.get_temp(id)).unwrap_or(false);
         ui.checkbox(&mut is_continuous, "Keep drawing")
-            .on_hover_text("A still picture is otherwise drawn only once");
+            .on_hover_text("A still picture is otherwise not drawn again");
         ui.data_mut(|data| data.insert_temp(id, is_continuous));
         if is_continuous {
             session.sides.iter_mut().for_each(Side::touch);

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::document::Document;
 use super::edit::{self, Edit};
 use super::lab::Lab;
-use super::navigate::Rig;
+use super::navigate::{Rig, widened};
 use super::split::Split;
 use super::stage::{Shot, Side};
 use super::worker::{Device, Job, Reply, Worker};
@@ -22,6 +22,9 @@ use crate::scene::{DebugView, Lens, Scene, Transport};
 
 /// Most edits are built within this time. Waiting for them saves drawing a frame that is already out of date.
 const SHORT_WAIT: Duration = Duration::from_millis(15);
+
+/// Past this, a wide lens would distort more than cutting the sides off does.
+const MOST_WIDENING: f32 = 2.5;
 
 /// A line for the status bar.
 pub struct Notice {
@@ -82,7 +85,7 @@ impl Session {
             document: None,
             lab: None,
             sides,
-            shot: Shot { rig: None, size: [1, 1], time: 0.0, solo: None },
+            shot: Shot { rig: None, size: [1, 1], widening: 1.0, time: 0.0, solo: None },
             is_playing: false,
             split: None,
             show: flags.show.unwrap_or_default(),
@@ -177,9 +180,26 @@ impl Session {
         }
     }
 
+    /// Sets the pictures' size. With `keeps_sides`, a narrow one shows more above and below, not less aside.
+    pub fn resize(&mut self, size: [u32; 2], keeps_sides: bool) {
+        let aspect = |[width, height]: [u32; 2]| width as f32 / height as f32;
+        // A camera without a position frames the scene at any size.
+        let scene = self.sides[0].built().filter(|scene| keeps_sides && scene.camera.position.is_some());
+        self.shot.widening =
+            scene.map_or(1.0, |scene| (aspect(scene.settings.size) / aspect(size)).clamp(1.0, MOST_WIDENING));
+        self.shot.size = size;
+        self.aim();
+    }
+
+    /// The camera that `place` finds for the picture, with its lens as the scene file would give it.
+    pub fn rig_by(&self, place: fn(&Scene) -> Rig) -> Option<Rig> {
+        let rig = place(self.scene()?);
+        Some(Rig { lens: widened(rig.lens, self.shot.widening.recip()), ..rig })
+    }
+
     /// Moves the camera, taking it over from the scene if that has not happened yet.
     pub fn steer(&mut self, change: impl FnOnce(&mut Rig)) {
-        self.shot.rig = self.shot.rig.or_else(|| self.scene().map(Rig::of));
+        self.shot.rig = self.shot.rig.or_else(|| self.rig_by(Rig::of));
         self.shot.rig.as_mut().map(change);
     }
 
