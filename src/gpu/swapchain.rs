@@ -157,9 +157,8 @@ impl Swapchain {
         self.destroy_images();
         (self.raw, self.size) = (raw, [extent.width, extent.height]);
         // SAFETY: the swapchain was just made.
-        for image in
-            unsafe { self.functions.get_swapchain_images(raw) }.doing("making the window's images")?
-        {
+        let images = unsafe { self.functions.get_swapchain_images(raw) };
+        for image in images.doing("making the window's images")? {
             self.targets.push(self.target(image)?);
         }
         self.made_for = Some(window_size);
