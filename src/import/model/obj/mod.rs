@@ -31,14 +31,7 @@ const CHUNK_BYTES: usize = if cfg!(test) { 64 } else { 1 << 20 };
 const BATCH: usize = 16;
 
 pub fn read(reading: &mut Reading) -> Result<Model> {
-    let mut text = reading.files.read_text(reading.path, None)?;
-    // Some old files end in DOS's end-of-file mark, or are padded with zeros.
-    text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
-    if let Some(offset) = memchr::memchr(0, text.as_bytes()) {
-        let error =
-            Error::new(format!("byte {offset} is zero, so this is not the text of a Wavefront OBJ file"));
-        return Err(error.with_help("a compiler's object file is no model; if it was one, export it again"));
-    }
+    let mut text = without_zeros(reading.files.read_text(reading.path, None)?)?;
     join_continued_lines(&mut text);
     let chunks = chunks(&text);
     // A triangle takes at least two bytes, so a shorter file need not be counted.
@@ -49,6 +42,19 @@ pub fn read(reading: &mut Reading) -> Result<Model> {
     let patches = apply(&events, &mut soup, reading);
     drop(text);
     Ok(soup.into_model(patches, reading))
+}
+
+/// Exporters written in C leave a zero after a name, and old files end in padding or DOS's end-of-file mark.
+/// A run of zeros anywhere else is damage, or no text at all.
+fn without_zeros(mut text: String) -> Result<String> {
+    text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+    let Some(first) = memchr::memchr(0, text.as_bytes()) else { return Ok(text) };
+    if let Some(run) = text[first..].find("\0\0") {
+        let error = Error::new("there is binary data here, and a Wavefront OBJ file is text");
+        let help = "a compiler's object file is no model; a damaged model must be copied or exported again";
+        return Err(error.at_offset(&text, first + run).with_help(help));
+    }
+    Ok(text.replace('\0', " "))
 }
 
 /// A backslash continues a statement on the next line. The line end becomes a carriage return, which is

@@ -86,7 +86,7 @@ fn a_normal_that_is_no_number_keeps_its_slot() {
 
 #[test]
 fn numbers_and_lines_may_be_spelled_in_odd_ways() {
-    let text = "# C:\\models\\\n  v\t0,5 +0 0 1\nv 1.5D0, 0, 0 # end\nv .5 \\\n 1e0 0\nf 1 2 3#last\n\x1a";
+    let text = "# C:\\models\\\n  v\t0,5 +0 0 1\nv 1.5D0, 0, 0 # end\0\nv .5 \\\n 1e0 0\nf 1 2 3#last\n\x1a";
     assert_eq!(triangles(&obj(text).unwrap()), [[Vec3::ZERO, Vec3::X, Vec3::Y].map(|p| p + Vec3::X / 2.0)]);
 }
 
