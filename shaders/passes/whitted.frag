@@ -54,8 +54,10 @@ bool sum_shadowed_lights(Contact contact, Surface in_color, out Running running)
         material = contact.material;
         load_params();
         Surface s = surface_in_bands(in_color, contact.point.first_param);
-        for (int first = number; number < count && (number == first || turns < TURNS_PER_PASS); number++) {
-            add_shadowed_light(running, contact, s, number);
+        if (count > 0) {
+            do {
+                add_shadowed_light(running, contact, s, number);
+            } while (++number < count && turns < TURNS_PER_PASS);
         }
         if (number < count) {
             lane.next_light = uint(this_round * count + number);

@@ -32,6 +32,7 @@ struct Lane {
 Lane lane;
 ivec2 lane_pixel;
 int lane_row;
+bool was_sent_here; // another plugin's pass has left this step for ours
 
 // Each transport defines these.
 uint samples_wanted();
@@ -85,7 +86,8 @@ vec4 param_slot(int index) {
 
 // Loads the parameters of the contact's plugin if this pass runs it. If not, the step is left for the pass that does.
 bool is_ours(Contact contact) {
-    bool ours = contact.material.plugin == pass.plugin;
+    // Two pipelines may round differently at an edge, and must not hand a ray back and forth for ever.
+    bool ours = contact.material.plugin == pass.plugin || was_sent_here;
     lane.plugin = ours ? ANY_PLUGIN : contact.material.plugin;
     if (ours) {
         material = contact.material;
@@ -99,6 +101,10 @@ vec3 finite(vec3 light) {
     return mix(vec3(0), light, lessThan(abs(light), vec3(FAR_AWAY)));
 }
 
+bool can_step(uint wanted) {
+    return lane.finished < wanted && turns < TURNS_PER_PASS && (lane.plugin == ANY_PLUGIN || lane.plugin == pass.plugin);
+}
+
 void main() {
     load_pass();
     ivec2 place = ivec2(gl_FragCoord.xy);
@@ -107,12 +113,15 @@ void main() {
     load_lane();
     uint wanted = gl_HelperInvocation ? 0 : samples_wanted();
     uint progress = pass.is_first != 0 ? 0 : progress_of(wanted);
-    for (uint step = 0; step < pass.steps; step++) {
-        if (lane.finished >= wanted || turns >= TURNS_PER_PASS || (lane.plugin != ANY_PLUGIN && lane.plugin != pass.plugin)) {
-            break;
-        }
-        turns += CHECK_LOOPS ? TURNS_PER_PASS / 4 : 8;
-        take_step();
+    // Loops here test at their ends, since a software driver runs a body once more after a test at the start fails.
+    uint steps = 0;
+    if (can_step(wanted)) {
+        do {
+            turns += CHECK_LOOPS ? TURNS_PER_PASS / 4 : 8;
+            was_sent_here = lane.plugin == pass.plugin;
+            lane.plugin = ANY_PLUGIN;
+            take_step();
+        } while (++steps < pass.steps && can_step(wanted));
     }
     if (!gl_HelperInvocation) {
         report_cut_loops();

@@ -38,7 +38,11 @@ Reflected sample_lights(Contact contact, Surface s, vec2 uses, vec2 random) {
     int start = int(random.x * float(count));
     Offer picked = Offer(empty_sum(), Arrival(s.normal, 0.0, 0.0, 0.0, 0.0), false);
     float picked_weight = 1.0, all_weights = 0.0;
-    for (int i = 0; i < weighed; i++) {
+    if (count == 0) {
+        return Reflected(vec3(0), vec3(0));
+    }
+    int i = 0;
+    do {
         int number = start + i * count / weighed;
         Offer offer = nearby_offer(s, number < count ? number : number - count);
         float weight = dot(finite(uses.x * abs(offer.sum.diffuse) + uses.y * abs(offer.sum.specular)), vec3(1));
@@ -52,8 +56,8 @@ Reflected sample_lights(Contact contact, Surface s, vec2 uses, vec2 random) {
             // What is left of the random number serves the next choice.
             random.y = min(random.y < chance ? random.y / chance : (random.y - chance) / (1.0 - chance), 0.999999);
         }
-    }
-    float scale = all_weights / picked_weight * float(count) / float(max(weighed, 1));
+    } while (++i < weighed);
+    float scale = all_weights / picked_weight * float(count) / float(weighed);
     scale *= clearness(contact.rounded, picked.arrival.to_light, picked.arrival.distance - 2.0 * contact.gap);
     return Reflected(scale * picked.sum.diffuse, scale * picked.sum.specular);
 }

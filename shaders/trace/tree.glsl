@@ -40,9 +40,12 @@ Hit find_hit(vec3 origin, vec3 direction, float limit, bool culls, bool is_shado
     uint octant = uint(falls.x) + 2 * uint(falls.y) + 4 * uint(falls.z);
 
     Hit hit = Hit(-1, limit, vec3(0), false, false);
-    uint at = limit > 0.0 ? 0 : END;
+    if (!(limit > 0.0)) {
+        return hit;
+    }
+    uint at = 0;
     uint after = END; // where to go once the box entered last is done with
-    while (at != END) {
+    do {
         turns++;
         bool is_triangle = at >= IS_TRIANGLE;
         int record = int(at & ~IS_TRIANGLE);
@@ -73,6 +76,6 @@ Hit find_hit(vec3 origin, vec3 direction, float limit, bool culls, bool is_shado
             after = falls.x ? links.y : links.x;
             at = enters <= 1.000001 * leaves ? first.w + (second.w >> octant & 1u) : after;
         }
-    }
+    } while (at != END);
     return hit;
 }

@@ -13,5 +13,6 @@ mod screen;
 mod shadows;
 mod spectral;
 mod surfaces;
+mod transports;
 mod viewer;
 mod views;

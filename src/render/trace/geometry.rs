@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ash::vk::{CullModeFlags, Format};
 use glam::{Affine3A, Vec3, Vec4};
 
-use super::tree::{NO_RECORD, Tree, Triangle};
-use crate::error::Result;
-use crate::gpu::{Buffer, BufferDesc, Memory, Recorder};
+use super::tree::{NO_RECORD, Record, Tree, Triangle};
+use crate::error::{Error, Result};
+use crate::gpu::{Buffer, BufferDesc, Gpu, Memory, Recorder};
 use crate::render::draws;
 use crate::render::resident::Identity;
 use crate::scene::{Mesh, Pose, Scene, Transport};
@@ -101,6 +101,18 @@ impl Placed {
             all.into_iter().take(rows)
         })
     }
+}
+
+/// Refuses a scene whose tree could not be held, before any time is spent on it.
+pub fn check_size(gpu: &Gpu, scene: &Scene) -> Result<()> {
+    // There is about one box for each triangle.
+    let (triangles, limit) =
+        (scene.triangle_count(), TREE.max_size(gpu) as usize / (2 * size_of::<Record>()));
+    if triangles <= limit {
+        return Ok(());
+    }
+    Err(Error::new(format!("{triangles} triangles are past this device's limit of {limit} for tracing"))
+        .with_help("use a simpler model, or `render.transport = \"local\"`"))
 }
 
 pub struct Geometry {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Affine3A;
 
 use super::atlas::glow_of;
-use super::geometry::Placed;
+use super::geometry::{Placed, check_size};
 use super::work::LANE_FORMAT;
 use crate::error::Result;
 use crate::gpu::{GraphicsDesc, Pipeline};
@@ -74,6 +74,7 @@ pub struct Subject {
 
 impl<'a> TracePlan<'a> {
     pub fn new(pipelines: &Pipelines, scene: &'a Scene, lights: Arc<LightSet>, goal: Goal) -> Result<Self> {
+        check_size(&pipelines.gpu, scene)?;
         let pose = scene.pose();
         let output = Output::new(&pipelines.gpu, scene, goal, true)?;
         let finder = if lights.classes.is_empty() { Finder::TryAll } else { Finder::DenseGrids };
