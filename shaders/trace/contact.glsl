@@ -69,6 +69,7 @@ Contact contact_at(Ray ray, Hit hit, bool faces_ray) {
 
     material_number = hit.record < 0 ? 0 : int(hit.is_front ? b.w : c.w);
     material = material_from_table(material_number);
+    material.is_two_sided = b.w != c.w ? 1.0 : material.is_two_sided; // a back material need not say so itself
     uvec4 extras = texelFetch(material_extras, EXTRA_ROWS * material_number);
     material_colors = has(a.w, HAS_COLORS) ? extras.x : 0;
 

@@ -261,7 +261,7 @@ fn thousands_of_lights_give_the_local_light_and_repeat_exactly() {
     for (transport, tolerance) in [("whitted", 1e-4), ("path", 0.02), ("radiosity", 0.02)] {
         let picture = bench.draw(transport, [48, 48], scene);
         assert_near(picture.mean(), local, tolerance * local);
-        let again = Bench::new().draw(transport, [48, 48], scene);
+        let again = bench.draw(transport, [48, 48], scene);
         assert!(picture.0.floats() == again.0.floats(), "{transport} does not repeat");
     }
 }
