@@ -23,7 +23,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::from(1..=MAX_TRIANGLES as u64))]
     max_triangles: Option<usize>,
     /// A picture looks as good as the reference when 99% of its pixels have a FLIP error within this
-    #[arg(long, value_name = "FLIP", default_value_t = 0.1, value_parser = positive)]
+    #[arg(long, value_name = "FLIP", default_value_t = 0.2, value_parser = positive)]
     tolerance: f64,
     #[command(flatten)]
     study: StudyOptions,

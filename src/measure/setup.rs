@@ -67,6 +67,13 @@ impl Setup {
 }
 
 impl Machine {
+    pub fn summary(&self) -> String {
+        let threads = self.software.then(|| format!("{} threads of {}", self.threads, self.cpu));
+        let flags = [(self.validation, "validation on"), (self.debug_build, "debug build")];
+        let flags = flags.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.to_owned());
+        [self.device.clone()].into_iter().chain(threads).chain(flags).collect::<Vec<_>>().join(", ")
+    }
+
     /// What a reader must know before trusting times from here.
     pub fn caveats(&self) -> Vec<String> {
         let caveats = [

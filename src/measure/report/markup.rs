@@ -71,7 +71,7 @@ impl Figure {
             format!(
                 r#"<div class="panel"{}>{}</div>"#,
                 if index == self.shown { "" } else { " hidden" },
-                plot.svg()
+                plot.svg("")
             )
         };
         let panels: String = self.panels.iter().enumerate().map(panel).collect();

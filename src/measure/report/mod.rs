@@ -97,7 +97,13 @@ pub fn write_run(run: &Run) -> Result<()> {
         json["findings"] = findings.clone();
     }
     write_results(&run.folder, &json, std::slice::from_ref(run))?;
-    write_report(&run.folder, &title, &page::article(&title, &content, Some(run)), &content)
+    write_report(
+        &run.folder,
+        &title,
+        &page::article(&title, &content, Some(run)),
+        &content,
+        std::slice::from_ref(run),
+    )
 }
 
 /// Writes one report on all the runs, and returns what it says first.
@@ -130,7 +136,7 @@ pub fn write_merged(runs: &[Run], changes: &Changes, folder: &Path) -> Result<Co
     });
     create_folder(folder)?;
     write_results(folder, &json, &stored)?;
-    write_report(folder, &title, &body, &content).map(|()| content)
+    write_report(folder, &title, &body, &content, runs).map(|()| content)
 }
 
 fn write_results(folder: &Path, json: &Value, runs: &[Run]) -> Result<()> {
@@ -139,14 +145,16 @@ fn write_results(folder: &Path, json: &Value, runs: &[Run]) -> Result<()> {
 }
 
 /// Each figure also becomes a file of its own, as the page first shows it, to be put in a paper.
-fn write_report(folder: &Path, title: &str, body: &str, content: &Content) -> Result<()> {
+/// It names the machine, since it travels without the method.
+fn write_report(folder: &Path, title: &str, body: &str, content: &Content, runs: &[Run]) -> Result<()> {
+    let source = distinct(runs.iter().map(|run| run.setup.machine.summary())).join("; ");
     write_file(&folder.join(REPORT_FILE), page::document(title, body).as_bytes())?;
     for figure in &content.figures {
         if let Some((_, plot)) = figure.panels.get(figure.shown).filter(|(_, plot)| !plot.is_empty()) {
             create_folder(&folder.join(PLOTS_FOLDER))?;
             write_file(
                 &folder.join(PLOTS_FOLDER).join(format!("{}.svg", figure.name)),
-                plot.svg().as_bytes(),
+                plot.svg(&source).as_bytes(),
             )?;
         }
     }

@@ -142,6 +142,12 @@ fn best_buy(run: &Run, Case { setting, pairs }: &Case, tolerance: f64) -> Option
         )
     };
     let fragment = cheapest(Shading::Fragment).filter(|_| pairs.len() > 1)?;
+    let is_reference = std::ptr::eq(fragment.row, pairs[pairs.len() - 1][1].row);
+    let doubt = if is_reference {
+        " The per-fragment picture here is the reference itself, which favours it."
+    } else {
+        ""
+    };
     let rival = match cheapest(Shading::Vertex) {
         None => "per-vertex lighting does not get there".to_owned(),
         Some(vertex) if vertex.cost.timing.beats(&fragment.cost.timing) => {
@@ -153,7 +159,7 @@ fn best_buy(run: &Run, Case { setting, pairs }: &Case, tolerance: f64) -> Option
         Some(vertex) => offer(&vertex) + ": a tie, within the noise",
     };
     Some(format!(
-        "Both together: to match the finest per-fragment picture under those lights, silhouette included, {}, and {rival}.",
+        "Both together: to match the finest per-fragment picture under those lights, silhouette included, {}, and {rival}.{doubt}",
         offer(&fragment)
     ))
 }

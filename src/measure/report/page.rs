@@ -89,7 +89,7 @@ const COST_COLUMNS: [Column<Measurement>; 11] = [
     }),
     ("min", |found| number(found.timing.min_ms)),
     ("p95", |found| number(found.timing.p95_ms)),
-    ("noise", |found| percent(found.timing.noise)),
+    ("noise", |found| if found.has_interval() { percent(found.timing.noise) } else { "unknown".to_owned() }),
     ("path used", |found| found.path.clone()),
     ("triangles", |found| number(found.triangles as f64)),
     ("lights tested", |found| found.lights_tested_per_point.map(number).unwrap_or_default()),

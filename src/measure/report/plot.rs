@@ -95,16 +95,19 @@ impl Plot {
         self.points().next().is_none()
     }
 
-    pub fn svg(&self) -> String {
+    /// `source` goes in small print at the foot, unless it is empty.
+    pub fn svg(&self, source: &str) -> String {
         let (legend, top) = self.legend();
         let area = self.area(top);
-        let (height, title) = (top + PLOT_HEIGHT + 56.0, escape(&self.title));
+        let (height, title) =
+            (top + PLOT_HEIGHT + if source.is_empty() { 56.0 } else { 76.0 }, escape(&self.title));
+        let source = text(RIGHT, height - 8.0, "end", &shorten(source, 120));
         let series: String = self.series.iter().map(|series| self.draw(series, &area)).collect();
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{title}" font-family="system-ui, Helvetica, Arial, sans-serif" font-size="13">
 <rect class="paper" width="{WIDTH}" height="{height}" fill="#fff"/>
 <text {INK} x="{LEFT}" y="22" font-size="14" font-weight="600">{}</text>
-{legend}{}{}{series}</svg>
+{legend}{}{}{series}<g font-size="10" opacity="0.7">{source}</g></svg>
 "##,
             escape(&shorten(&self.title, 80)),
             self.axes(&area),
