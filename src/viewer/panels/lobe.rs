@@ -67,7 +67,7 @@ impl Default for Lobe {
 impl Lobe {
     pub fn window(&mut self, ui: &Ui, area: Rect, session: &Session, material: usize, is_open: &mut bool) {
         let Some(scene) = session.scene().filter(|_| *is_open) else { return };
-        tool_window("Lobe", area, Align2::LEFT_TOP).open(is_open).show(ui, |ui| {
+        tool_window("Lobe", area, Align2::RIGHT_TOP).open(is_open).show(ui, |ui| {
             ui.set_width(2.0 * RADIUS + 20.0);
             self.plot(ui);
             match &self.curves {

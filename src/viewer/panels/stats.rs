@@ -70,7 +70,7 @@ fn graph(ui: &mut Ui, sides: &[Side; 2]) {
         painter.text(
             pos2(rect.left() + 3.0, y + 1.0),
             Align2::LEFT_TOP,
-            format!("{time} ms"),
+            format!("{} ms", form::brief(time.into(), 0..=0)),
             font,
             Color32::GRAY,
         );
@@ -86,10 +86,10 @@ fn graph(ui: &mut Ui, sides: &[Side; 2]) {
     }
 }
 
-/// The next of 1, 2, 5, 10, 20 and so on.
+/// The next round number, for the end of a scale.
 pub fn round_up(value: f32) -> f32 {
     let power = 10_f32.powf(value.log10().floor());
-    [1.0, 2.0, 5.0]
+    [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0]
         .map(|digit| digit * power)
         .into_iter()
         .find(|&round| round >= value)
