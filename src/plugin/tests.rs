@@ -227,7 +227,8 @@ fn includes_are_limited_in_depth_and_in_total_size() {
 
 #[test]
 fn definitions_that_double_at_every_level_are_refused() {
-    let kinds: [(&str, fn(usize, usize) -> String); 3] = [
+    type Define = fn(usize, usize) -> String;
+    let kinds: [(&str, Define); 3] = [
         ("#define f0(x) x + x", |n, last| format!("#define f{n}(x) f{last}(x) + f{last}(x)")),
         ("#define f0(x) x + x", |n, last| format!("#define f{n}(x) f0(f{last}(x))")),
         ("vec3 f0(vec3 x) { return x; }", |n, last| {
