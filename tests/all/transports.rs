@@ -323,7 +323,8 @@ fn what_a_transport_leaves_out_is_said() {
     for (flags, note) in cases {
         let small = ["render", "cornell-box", "-o", "a.png", "--size", "8x8", "--validate"];
         let quick = ["--set", "render.samples=1", "--set", "render.patches=100"];
-        let stderr = folder.run(small.iter().chain(&quick).chain(&flags)).success().stderr;
+        let mirror = ["--set", "materials.ball.reflectivity=1"];
+        let stderr = folder.run(small.iter().chain(&quick).chain(&mirror).chain(&flags)).success().stderr;
         assert!(stderr.contains(note), "{stderr}");
     }
 }

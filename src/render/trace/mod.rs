@@ -64,7 +64,7 @@ struct Job {
 
 enum Task {
     Picture(Work),
-    Radiosity(Solver),
+    Radiosity(Box<Solver>),
 }
 
 struct Batch {
@@ -237,7 +237,7 @@ impl Job {
             let patches = stage.slot.stats.time("make patches", || radiosity::divide(plan))?;
             let staged = stage.set(preparer, plan, &patches)?;
             let solver = Solver::new(plan.scene, &staged);
-            (staged, Task::Radiosity(solver))
+            (staged, Task::Radiosity(Box::new(solver)))
         } else {
             let staged = stage.set(preparer, plan, &plan.subject.parts)?;
             let work = picture::start(&mut stage.slot.recorder, plan, &staged)?;
