@@ -51,6 +51,8 @@ fn the_window_arrives_at_the_rendered_picture_and_starts_again_when_the_camera_m
 #[test]
 fn radiosity_is_solved_again_only_when_the_light_changes() {
     let (mut renderer, mut scene) = (renderer(), room("radiosity"));
+    // A still always takes 4 samples, and the window only if it is asked to.
+    scene.settings.msaa = 4;
     let (first, submits) = refined(&mut renderer, &scene);
     assert!(submits > 2);
 
