@@ -134,18 +134,40 @@ fn smoothing_group(rest: &str) -> u32 {
     }
 }
 
-/// Counts without parsing, so that a file past the limit is refused at once.
+/// Counts without parsing, so that a file past the limit is refused at once. A face with fewer than three
+/// corners may make the count too low.
 pub fn count_triangles(chunk: &str) -> usize {
-    // Keeping to a state of a few registers makes this several times faster than splitting the lines.
-    let (mut total, mut words, mut is_face, mut in_word) = (0, 0, false, false);
-    for &byte in chunk.as_bytes() {
-        let is_space = byte <= b' ';
-        let starts_word = !is_space & !in_word;
-        is_face = (if starts_word & (words == 0) { byte == b'f' } else { is_face }) & (byte != b'#');
-        words += usize::from(starts_word);
-        total += usize::from(starts_word & is_face & (words > 3));
-        words = if byte == b'\n' { 0 } else { words };
-        in_word = !is_space;
+    let bytes = chunk.trim_ascii().as_bytes();
+    let breaks = count_pairs(bytes, |before, _| before == b'\n');
+    let faces_after_breaks = count_pairs(bytes, |before, byte| (before == b'\n') & (byte == b'f'));
+    // Most chunks of a large file hold only faces, and need not even be split into lines.
+    if bytes.starts_with(b"f") && faces_after_breaks == breaks && !chunk.contains('#') {
+        let words = 1 + count_pairs(bytes, |before, byte| (before <= b' ') & (byte > b' '));
+        return words.saturating_sub(3 * (breaks + 1));
     }
-    total
+    let faces =
+        words::lines(chunk).map(words::statement).filter(|&(keyword, _)| matches!(keyword, "f" | "fo"));
+    faces.map(|(_, corners)| words::words(corners).count().saturating_sub(2)).sum()
+}
+
+/// Counts neighbouring bytes that pass `test`. Summing short runs in a byte lets the compiler use SIMD.
+fn count_pairs(bytes: &[u8], test: impl Fn(u8, u8) -> bool) -> usize {
+    let runs = bytes.chunks(224).zip(bytes.get(1..).unwrap_or_default().chunks(224));
+    let count = |(before, after): (&[u8], &[u8])| -> u8 {
+        before.iter().zip(after).map(|(&before, &byte)| u8::from(test(before, byte))).sum()
+    };
+    runs.map(count).map(usize::from).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn triangles_are_counted_with_or_without_other_lines() {
+        let faces = "f 1 2 3\nf  1/1 2/2\t3/3 4/4 \n".repeat(100);
+        for other in ["", "v 1 2 3 4 5 6\n", "\n", "f 1 2 # 3 4 5\n"] {
+            assert_eq!(count_triangles(&format!("{faces}{other}{faces}")), 600, "{other}");
+        }
+    }
 }
