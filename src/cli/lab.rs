@@ -158,7 +158,7 @@ impl Grade {
             .map_err(|error| Error::new(format!("cannot find this program: {error}")))?;
         output::create_folder(&self.output)?;
 
-        let DeviceOptions { device, validate } = self.device;
+        let DeviceOptions { device, validate, .. } = self.device;
         let sandbox = Sandbox { seconds: self.time_limit, megabytes: self.memory_limit, device, validate };
         let command = || {
             let mut command = Command::new(&program);

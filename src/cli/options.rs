@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::import::{Loader, Overrides};
 use crate::scene::{DebugView, LightPath, Named, Shading};
-use crate::{Renderer, RendererOptions, Result, Scene};
+use crate::{Culling, Renderer, RendererOptions, Result, Scene};
 
 /// The flags that change the scene.
 #[derive(Clone, Debug, clap::Args)]
@@ -58,6 +58,9 @@ pub struct DeviceOptions {
     /// Switch the Vulkan validation layers on, and fail on any message from them
     #[arg(long, help_heading = "Device")]
     pub validate: bool,
+    /// Where lights are moved and culled; `auto` takes the CPU for a software device
+    #[arg(long, value_name = "PLACE", default_value = "auto", value_parser = culling(), ignore_case = true, help_heading = "Device")]
+    culling: Culling,
 }
 
 impl SceneOptions {
@@ -91,7 +94,7 @@ impl SceneOptions {
 
 impl DeviceOptions {
     pub fn renderer_options(&self) -> RendererOptions {
-        RendererOptions { device: self.device.clone(), validate: self.validate, ..RendererOptions::default() }
+        RendererOptions { device: self.device.clone(), validate: self.validate, culling: self.culling }
     }
 
     pub fn renderer(&self) -> Result<Renderer> {
@@ -133,6 +136,14 @@ pub fn loader_with_progress() -> Loader {
         bar.set_position((share * BAR_STEPS) as u64);
     }));
     loader
+}
+
+fn culling() -> impl TypedValueParser<Value = Culling> {
+    PossibleValuesParser::new(["auto", "cpu", "device"]).map(|name| match name.to_lowercase().as_str() {
+        "cpu" => Culling::Cpu,
+        "device" => Culling::Device,
+        _ => Culling::Auto,
+    })
 }
 
 fn named<T: Named + Send + Sync + Default>() -> impl TypedValueParser<Value = T> {

@@ -126,10 +126,6 @@ impl Gpu {
         properties.optimal_tiling_features.contains(uses)
     }
 
-    pub fn is_validating(&self) -> bool {
-        self.instance.is_validating()
-    }
-
     /// Fails if the validation layers have said anything since the last check.
     pub fn check_validation(&self) -> Result<()> {
         let messages = self.instance.take_messages();
@@ -152,6 +148,7 @@ impl Gpu {
         self.allocated_bytes.load(Ordering::Relaxed)
     }
 
+    #[cfg(test)]
     pub fn pipeline_count(&self) -> usize {
         self.live_pipelines.load(Ordering::Relaxed)
     }

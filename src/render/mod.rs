@@ -31,7 +31,7 @@ mod textures;
 mod trace;
 mod uploads;
 
-pub use frame::{Frame, FrameStats, LightCounts};
+pub use frame::{Frame, FrameStats};
 pub use prepare::Preparer;
 pub use probe::{Layer, LightTerm, LitPoint, Probe, Step};
 pub use renderer::{Culling, Renderer, RendererOptions};

@@ -68,14 +68,10 @@ impl Renderer {
     /// Opens a device, with no need of a display.
     pub fn new(options: &RendererOptions) -> Result<Self> {
         let gpu = Gpu::new(options.device.as_deref(), options.validate)?;
-        Self::with_culling(gpu, Arc::new(Compiler::new()), options.culling)
+        Self::with_gpu(gpu, Arc::new(Compiler::new()), options.culling)
     }
 
-    pub(crate) fn with_gpu(gpu: Arc<Gpu>, compiler: Arc<Compiler>) -> Result<Self> {
-        Self::with_culling(gpu, compiler, Culling::Auto)
-    }
-
-    pub(crate) fn with_culling(gpu: Arc<Gpu>, compiler: Arc<Compiler>, culling: Culling) -> Result<Self> {
+    pub(crate) fn with_gpu(gpu: Arc<Gpu>, compiler: Arc<Compiler>, culling: Culling) -> Result<Self> {
         let lights_on_cpu = culling == Culling::Cpu || (culling == Culling::Auto && gpu.info().is_software);
         Ok(Self {
             slots: [Slot::new(&gpu)?, Slot::new(&gpu)?],

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::gpu::{Gpu, Image, Recorder};
 use crate::measure::image_error::Picture;
 use crate::plugin::Compiler;
-use crate::render::{FrameStats, Probe, Renderer};
+use crate::render::{Culling, FrameStats, Probe, Renderer};
 use crate::scene::{Light, Scene};
 
 /// How many frame times are kept for the graph.
@@ -55,8 +55,8 @@ pub struct Side {
 }
 
 impl Side {
-    pub fn new(gpu: &Arc<Gpu>, compiler: &Arc<Compiler>) -> Result<Self> {
-        let renderer = Renderer::with_gpu(gpu.clone(), compiler.clone())?;
+    pub fn new(gpu: &Arc<Gpu>, compiler: &Arc<Compiler>, culling: Culling) -> Result<Self> {
+        let renderer = Renderer::with_gpu(gpu.clone(), compiler.clone(), culling)?;
         let history = VecDeque::new();
         Ok(Self {
             renderer,

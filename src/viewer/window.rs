@@ -141,8 +141,9 @@ impl OpenWindow {
         let compiler = Arc::new(Compiler::new());
         let flags = Overrides { size: None, ..options.overrides.clone() };
         // Sending fails only once the loop has ended.
-        let mut session =
-            Session::new(&gpu, &compiler, flags, move || proxy.send_event(()).unwrap_or_default())?;
+        let mut session = Session::new(&gpu, &compiler, options.renderer.culling, flags, move || {
+            proxy.send_event(()).unwrap_or_default()
+        })?;
         session.open(options.input.clone());
 
         let context = egui::Context::default();

@@ -116,16 +116,17 @@ impl<'a> Builder<'a> {
     pub(super) fn read_light_fields(&mut self, root: Section) -> Result<()> {
         let bounds = self.scene.resting_bounds();
         let bounds = if bounds.is_empty() { Bounds::of([Vec3::NEG_ONE, Vec3::ONE]) } else { bounds };
-        let fields = root.list("light_fields")?.into_iter().map(|field| light_field(field, bounds));
+        // At full strength, the field that `--lights` adds would wash out a scene that is already lit.
+        let intensity = (!self.scene.lights.is_empty()).then_some(0.12);
+        let around = LightField::bounds_around(bounds);
+        let mut added =
+            self.overrides.lights.map(|count| LightField { intensity, ..new_field(count, around) });
+        let fields =
+            root.list("light_fields")?.into_iter().map(|field| light_field(field, bounds, added.take()));
         let mut fields: Vec<_> = fields.collect::<Result<_>>()?;
-        match (self.overrides.lights, fields.first_mut()) {
-            (Some(count), Some(first)) => first.count = count,
-            (Some(count), None) => {
-                // At full strength, the field would wash out a scene that is already lit.
-                let intensity = (!self.scene.lights.is_empty()).then_some(0.12);
-                fields.push(LightField { intensity, ..new_field(count, LightField::bounds_around(bounds)) });
-            }
-            (None, _) => {}
+        fields.extend(added);
+        if let Some(count) = self.overrides.lights {
+            fields[0].count = count;
         }
         self.check_count(
             fields.iter().map(|field| field.count).fold(self.scene.lights.len(), usize::saturating_add),
@@ -164,12 +165,17 @@ fn new_field(count: usize, bounds: Bounds) -> LightField {
     }
 }
 
-fn light_field(field: Field, scene: Bounds) -> Result<LightField> {
+/// A table with no count, such as `--set` makes, changes the field that `--lights` has `added`.
+fn light_field(field: Field, scene: Bounds, added: Option<LightField>) -> Result<LightField> {
     let table = field.section(keys::LIGHT_FIELD)?;
-    let count = table.required("count", "100")?;
-    let count =
-        check_light_count(count.whole(Range::NOT_NEGATIVE)? as u64).map_err(|error| count.adopt(error))?;
-    let mut field = new_field(count, scene);
+    let mut field = match added.filter(|_| table.get("count").is_none()) {
+        Some(added) => added,
+        None => {
+            let count = table.required("count", "100")?;
+            let checked = check_light_count(count.whole(Range::NOT_NEGATIVE)? as u64);
+            new_field(checked.map_err(|error| count.adopt(error))?, scene)
+        }
+    };
     table.update("min", &mut field.bounds.min, Field::point)?;
     table.update("max", &mut field.bounds.max, Field::point)?;
     if field.bounds.is_empty() {

@@ -150,6 +150,8 @@ fn the_light_count_flag_changes_the_first_field_or_adds_one() {
         load("objects = [{ shape = 'plane' }]\nlights = [{ type = 'point' }]", &[("lights", "9")]).unwrap();
     assert_eq!(added.light_count(), 10);
     assert!(added.light_fields[0].bounds.max.z > 0.0, "lights in a sheet's own plane would not light it");
+    let moving = load("", &[("lights", "9"), ("light_fields.0.speed", "2")]).unwrap();
+    assert_eq!((moving.light_count(), moving.light_fields[0].speed), (9, 2.0));
     assert!(load(two_fields, &[("lights", "4194300")]).unwrap_err().message().contains("limit"));
 }
 

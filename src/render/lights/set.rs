@@ -178,12 +178,15 @@ impl LightSet {
     }
 }
 
+/// Gives a field's light by its number there, with its velocity.
+type Generator<'a> = Box<dyn Fn(usize) -> (Light, Vec3) + Sync + 'a>;
+
 /// Gives any of a scene's lights by its number. Those of fields are made when asked for, and not kept.
 struct Source<'a> {
     lights: &'a [Light],
     with_spectra: &'a [usize],
     /// Each field's first number, and its generator. Field `i` has carrier `i`.
-    fields: Vec<(usize, Box<dyn Fn(usize) -> (Light, Vec3) + Sync + 'a>)>,
+    fields: Vec<(usize, Generator<'a>)>,
     carriers: Vec<Carrier>,
     carrier_of: HashMap<Parent, u32>,
     count: usize,

@@ -60,9 +60,8 @@ impl SparseLists {
         places: Places<'_>,
         batches: &[Batch<'_>],
     ) {
-        // Finer cells give shorter lists, but more of them to make. This balance was found by measuring.
-        let tune: f32 = std::env::var("TUNE").ok().and_then(|v| v.parse().ok()).unwrap_or(20.0);
-        let cells_per_range = (tune * (class.lights.len() as f32).powf(-0.125)).min(12.0);
+        // Finer cells give shorter lists, but more of them to make.
+        let cells_per_range = (20.0 * (class.lights.len() as f32).powf(-0.125)).min(12.0);
         let mut cell = (class.typical_range() / cells_per_range).max(class.longest / 32.0);
         loop {
             let grid = Grid::covering(region, cell, MAX_CELLS);

@@ -17,7 +17,7 @@ use crate::gpu::Gpu;
 use crate::import::{Overrides, Source, builtin_scenes};
 use crate::lab::is_lab_folder;
 use crate::plugin::Compiler;
-use crate::render::Renderer;
+use crate::render::{Culling, Renderer};
 use crate::scene::{DebugView, Lens, Scene, Transport};
 
 /// Most edits are built within this time. Waiting for them saves drawing a frame that is already out of date.
@@ -75,12 +75,14 @@ impl Session {
     pub fn new(
         gpu: &Arc<Gpu>,
         compiler: &Arc<Compiler>,
+        culling: Culling,
         flags: Overrides,
         wake: impl Fn() + Send + Sync + 'static,
     ) -> Result<Self> {
-        let sides = [Side::new(gpu, compiler)?, Side::new(gpu, compiler)?];
+        let sides = [Side::new(gpu, compiler, culling)?, Side::new(gpu, compiler, culling)?];
         let preparers = sides.each_ref().map(|side| side.renderer.preparer());
-        let device = Device { preparers, renderer: Renderer::with_gpu(gpu.clone(), compiler.clone())? };
+        let device =
+            Device { preparers, renderer: Renderer::with_gpu(gpu.clone(), compiler.clone(), culling)? };
         Ok(Self {
             document: None,
             lab: None,

@@ -27,7 +27,8 @@ impl Bench {
         fs::write(folder.path().join("paint.glsl"), plugin(0)).unwrap();
         let gpu = Gpu::new(None, true).unwrap();
         let mut session =
-            Session::new(&gpu, &Arc::new(Compiler::new()), Overrides::default(), || {}).unwrap();
+            Session::new(&gpu, &Arc::new(Compiler::new()), Default::default(), Overrides::default(), || {})
+                .unwrap();
         session.shot.size = [16, 16];
         session.open(folder.path().join("scene.toml"));
         let mut bench = Self { session, gpu, folder };
