@@ -19,16 +19,25 @@ def main() -> None:
     tests = {
         "banded": reference // 32 * 32,
         "shifted": numpy.roll(reference, 2, axis=1),
-        "speckled": numpy.where(((7 * x + 13 * y) % 29 == 0)[..., None], 255, reference),
+        "speckled": numpy.where(
+            ((7 * x + 13 * y) % 29 == 0)[..., None], 255, reference
+        ),
         "inverted": 255 - reference,
     }
     for name, test in tests.items():
         first, second = reference / 255, test / 255
         psnr = metrics.peak_signal_noise_ratio(first, second, data_range=1)
         ssim = metrics.structural_similarity(
-            first, second, data_range=1, channel_axis=2, gaussian_weights=True, use_sample_covariance=False
+            first,
+            second,
+            data_range=1,
+            channel_axis=2,
+            gaussian_weights=True,
+            use_sample_covariance=False,
         )
-        _, mean, _ = flip.evaluate(first.astype("float32"), second.astype("float32"), "LDR")
+        _, mean, _ = flip.evaluate(
+            first.astype("float32"), second.astype("float32"), "LDR"
+        )
         print(f"{name}: PSNR {psnr:.4f}, SSIM {ssim:.5f}, FLIP {mean:.5f}")
 
 
