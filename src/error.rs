@@ -16,6 +16,7 @@ struct Details {
     file: Option<PathBuf>,
     place: Option<Place>,
     help: Option<String>,
+    is_device_fault: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -71,6 +72,16 @@ impl Error {
         self
     }
 
+    /// Marks a failure that is not the input's, after which nothing drawn on the device can be trusted.
+    pub(crate) fn device_fault(mut self) -> Self {
+        self.0.is_device_fault = true;
+        self
+    }
+
+    pub(crate) fn is_device_fault(&self) -> bool {
+        self.0.is_device_fault
+    }
+
     /// What went wrong, without the place or the cure.
     pub fn message(&self) -> &str {
         &self.0.message
@@ -94,7 +105,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, file, place, help } = &*self.0;
+        let Details { message, file, place, help, .. } = &*self.0;
         match (file, place) {
             (Some(file), Some(place)) => write!(out, "{}:{}: ", file.display(), place.line)?,
             (Some(file), None) => write!(out, "{}: ", file.display())?,

@@ -31,6 +31,7 @@ layout(constant_id = 21) const uint SHOW = 0;
 layout(constant_id = 22) const bool SPECTRAL = false;
 
 layout(constant_id = 23) const uint TRACING = 0; // trace/pass.glsl names its bits
+layout(constant_id = 24) const bool HAS_PIXEL_LISTS = false; // in place of grids
 
 const uint SHOW_LIT = 0;
 const uint SHOW_AMBIENT = 1;

@@ -16,7 +16,7 @@ layout(set = 0, binding = 0) uniform Frame {
     vec3 eye;
     float exposure;
     vec3 camera_back; // the camera's +Z
-    uint viewer_is_infinite;
+    vec4 viewer; // the eye as a homogeneous point: w is 0 for an infinite viewer
     vec3 ambient;
     float ceiling; // lit colours are clamped to this
     vec3 background;
@@ -55,5 +55,5 @@ float eye_depth(vec3 position) {
 }
 
 vec3 direction_to_eye(vec3 position) {
-    return mix(unit(frame.eye - position), frame.camera_back, bvec3(frame.viewer_is_infinite != 0));
+    return unit(frame.viewer.xyz - frame.viewer.w * position);
 }

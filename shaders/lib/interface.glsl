@@ -24,3 +24,11 @@ struct Reflected {
     vec3 diffuse;
     vec3 specular;
 };
+
+// Whether the plugin says `//! front-lit`.
+bool is_front_lit();
+
+// The engine holds a front-lit plugin to its word, so that even a false claim gives one picture on every path.
+bool can_be_lit(Surface s, vec3 to_light) {
+    return !is_front_lit() || dot(s.normal, to_light) > 0.0;
+}

@@ -13,21 +13,39 @@ struct Sum {
     float reaching;
 };
 
+// Set by each `main` that lights fragments.
+ivec2 this_pixel = ivec2(0);
+
 void add_light(inout Sum sum, Surface s, Light light, uint traits) {
     Arrival arrival = arrive(light, s.position, traits);
     float reach = reach_of(arrival);
+    Light colors = light_in_bands(light, traits);
     sum.tested += 1.0;
-    // Without this test, a plugin's NaN for a light out of range would show on some paths only.
     if (reach > 0.0) {
+        sum.reaching += 1.0;
+        if (has(traits, THREE_COLORS)) {
+            sum.ambient += reach * colors.ambient;
+        }
+    }
+    // Without this test, a plugin's NaN for a light out of range would show on some paths only.
+    if (reach > 0.0 && can_be_lit(s, arrival.to_light)) {
         Reflected reflected = shade(s, arrival.to_light);
         float unblocked = reach * visibility(s, light, arrival, traits);
-        light = light_in_bands(light, traits);
-        sum.diffuse += unblocked * light.diffuse * reflected.diffuse;
-        sum.specular += unblocked * light.specular * reflected.specular;
-        if (has(traits, THREE_COLORS)) {
-            sum.ambient += reach * light.ambient;
-        }
-        sum.reaching += 1.0;
+        sum.diffuse += unblocked * colors.diffuse * reflected.diffuse;
+        sum.specular += unblocked * colors.specular * reflected.specular;
+    }
+}
+
+// Each turn asks for the next light's number before it lights this one, so that the wait for it is hidden.
+void add_listed_lights(inout Sum sum, Surface s, ivec2 list, bool wanted) {
+    if (wanted && list.y > 0) {
+        int entry = list.x, last = list.x + list.y - 1;
+        int next = int(texelFetch(light_lists, entry).x);
+        do {
+            Light light = stored_light(next);
+            next = int(texelFetch(light_lists, min(++entry, last)).x);
+            add_light(sum, s, light, STORED_TRAITS);
+        } while (entry <= last);
     }
 }
 
@@ -56,14 +74,11 @@ Sum sum_lights(Surface s, bool wanted) {
             add_light(sum, s, stored_light(i), STORED_TRAITS);
         } while (++i < int(lights.unculled_count));
     }
+    if (HAS_PIXEL_LISTS) {
+        add_listed_lights(sum, s, list_of_pixel(wanted ? this_pixel : ivec2(0)), wanted);
+    }
     for (uint grid = 0; grid < GRID_COUNT; grid++) {
-        ivec2 list = list_at(lights.grids[grid], s.position);
-        if (wanted && list.y > 0) {
-            int i = list.x;
-            do {
-                add_light(sum, s, stored_light(int(texelFetch(light_lists, i).x)), STORED_TRAITS);
-            } while (++i < list.x + list.y);
-        }
+        add_listed_lights(sum, s, list_at(lights.grids[grid], s.position), wanted);
     }
     return sum;
 }

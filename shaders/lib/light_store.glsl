@@ -11,6 +11,7 @@ layout(set = 0, binding = 1) uniform Lights {
     uint unculled_count; // the first stored lights, which every point tries
     uint stored_count;
     uint first_spectrum_row; // in `light_looks`
+    int picture_width;
     Grid grids[6]; // one for each class of ranges
     Light uniforms[64];
 } lights;
@@ -40,6 +41,11 @@ Light stored_light(int index) {
     uint spectra = with_spectra ? uint(texelFetch(light_looks, look_row + look_rows - 1).x) : 0;
     return Light(place.xyz, place.w, aim.xyz, aim.w, diffuse.rgb, diffuse.w, specular.rgb, specular.w,
                  ambient.rgb, ambient.w, attenuation.xyz, attenuation.w, 0, spectra);
+}
+
+// Where the CPU has made a list for each pixel, they come first in `grid_cells`.
+ivec2 list_of_pixel(ivec2 pixel) {
+    return ivec2(texelFetch(grid_cells, pixel.y * lights.picture_width + pixel.x).xy);
 }
 
 // A sparse grid keeps only the cells that hold a shaded point. A brick of 4 x 4 x 4 cells has one bit for

@@ -1,4 +1,5 @@
 //! The ambient term alone: light from everywhere, which shows no shape.
+//! front-lit
 // The constant term of B. T. Phong, "Illumination for Computer Generated Pictures", 1975.
 
 // This is also what a plugin gets when it defines no `base`.

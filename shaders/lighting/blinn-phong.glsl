@@ -1,4 +1,5 @@
 //! Lambert's diffuse term, and a highlight around the half vector: OpenGL's model.
+//! front-lit
 // J. F. Blinn, "Models of Light Reflection for Computer Synthesized Pictures", SIGGRAPH 1977.
 
 Reflected shade(Surface s, vec3 to_light) {

@@ -1,4 +1,5 @@
 //! Mirror facets with Beckmann's slopes, over a Lambert base. The specular colour is the reflectance head on.
+//! front-lit
 // R. L. Cook and K. E. Torrance, "A Reflectance Model for Computer Graphics", ACM TOG 1(1), 1982,
 // with Schlick's Fresnel term, and the 4 in the denominator that makes it conserve energy.
 

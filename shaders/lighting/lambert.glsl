@@ -1,4 +1,5 @@
 //! A matte surface: equally bright from every side.
+//! front-lit
 // J. H. Lambert, "Photometria", 1760.
 
 Reflected shade(Surface s, vec3 to_light) {

@@ -1,4 +1,5 @@
 //! A rough matte surface, like clay or the full moon: flatter than Lambert's. Roughness is σ, in radians.
+//! front-lit
 // M. Oren and S. K. Nayar, "Generalization of Lambert's Reflectance Model", SIGGRAPH 1994: the qualitative model.
 
 Reflected shade(Surface s, vec3 to_light) {

@@ -1,4 +1,5 @@
 //! Lambert's diffuse term, and a highlight around the mirror direction.
+//! front-lit
 // B. T. Phong, "Illumination for Computer Generated Pictures", Communications of the ACM 18(6), 1975.
 
 Reflected shade(Surface s, vec3 to_light) {

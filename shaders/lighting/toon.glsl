@@ -1,4 +1,5 @@
 //! Cel shading: the diffuse term in flat bands, and a highlight with a hard edge.
+//! front-lit
 //! param int bands = 4 in 1..16
 // After A. Lake et al., "Stylized Rendering Techniques for Scalable Real-Time 3D Animation", NPAR 2000.
 

@@ -1,4 +1,5 @@
 //! The diffuse colour, whatever the lights.
+//! front-lit
 // The model of glTF's KHR_materials_unlit extension, Khronos Group.
 
 vec3 base(Surface s, vec3 ambient) {

@@ -1,4 +1,5 @@
 //! Brushed metal: a highlight that is stretched along the tangent, or across it if the anisotropy is negative.
+//! front-lit
 //! param float anisotropy = 0.6 in -0.95..0.95
 // G. J. Ward, "Measuring and Modeling Anisotropic Reflection", SIGGRAPH 1992.
 

@@ -30,6 +30,7 @@ vec4 param_slot(int index) {
 void main() {
     hidden_zero = float(gl_FragCoord.x < 0.0);
     ivec2 at = ivec2(gl_FragCoord.xy);
+    this_pixel = at;
     Packed stored = Packed(texelFetch(places, at, 0), texelFetch(facings, at, 0), texelFetch(mappings, at, 0),
                            texelFetch(mattes, at, 0), texelFetch(glosses, at, 0));
     material = material_from_table(max(int(stored.place.w) - 1, 0));

@@ -15,6 +15,7 @@ vec4 param_slot(int index) {
 
 void main() {
     hidden_zero = float(gl_FragCoord.x < 0.0);
+    this_pixel = ivec2(gl_FragCoord.xy);
     Fragment fragment = this_fragment();
     Terms terms = light_point(fragment.point, !gl_HelperInvocation);
     target = pixel(color_of(terms, material, fragment.texel, fragment.point.position), fragment.alpha);

@@ -26,7 +26,7 @@ vec3 finished(Reflected reflected, Contact contact) {
 
 // The BRDF times the cosine.
 vec3 response(Contact contact, Surface s, vec3 direction) {
-    return finite(finished(shade(s, direction), contact)) / PI;
+    return can_be_lit(s, direction) ? finite(finished(shade(s, direction), contact)) / PI : vec3(0);
 }
 
 // The light that a point sends out by itself. Bounced light takes the place of ambient light, so `base` gets none.

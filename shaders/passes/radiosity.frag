@@ -38,7 +38,7 @@ uint samples_wanted() {
 
 // A patch is matte: it looks from everywhere as the plugin's diffuse term does from straight above.
 vec3 matte_response(Surface s, vec3 direction) {
-    return finite(shade(s, direction).diffuse) / PI;
+    return can_be_lit(s, direction) ? finite(shade(s, direction).diffuse) / PI : vec3(0);
 }
 
 float cosine_density(Surface s, vec3 direction) {

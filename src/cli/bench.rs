@@ -89,7 +89,10 @@ fn summary(Bench { setup, measurement: found, .. }: &Bench) -> Vec<(&'static str
     ];
     lines.extend((!found.passes.is_empty()).then(|| ("passes", passes.collect::<Vec<_>>().join(", "))));
     if let (Some(tested), Some(reaching)) = (found.lights_tested_per_point, found.lights_reaching_per_point) {
-        lines.push(("per point", format!("{} lights tested, {} reaching", number(tested), number(reaching))));
+        let skipped = found.lights_skipped_per_point.filter(|&skipped| skipped > 0.0);
+        let skipped = skipped.map(|skipped| format!(", {} skipped as behind the surface", number(skipped)));
+        let counts = format!("{} lights tested, {} reaching", number(tested), number(reaching));
+        lines.push(("per point", counts + &skipped.unwrap_or_default()));
     }
     if let (Some(vertex), Some(fragment)) = (found.vertex_invocations, found.fragment_invocations) {
         lines.push((

@@ -39,13 +39,14 @@ struct Starter {
 pub fn run(args: Args) -> Result<ExitCode> {
     let (path, command) = match args.kind {
         Kind::Scene(starter) => {
-            let builtins = builtin_scenes().iter().map(|scene| (scene.name, scene.text));
+            let builtins = builtin_scenes().iter().map(|scene| (scene.name, scene.text.to_owned()));
             (starter.write("toml", SCENE, builtins.collect())?, "shadelab")
         }
         Kind::Lab(lab) => return lab.run(),
         Kind::Plugin(starter) => {
-            let builtins =
-                plugin::builtin_names().filter_map(|name| Some((name, plugin::builtin_source(name)?)));
+            // A copy is there to be changed, and the line would hide any light that a change lets in from behind.
+            let copy = |name| Some((name, plugin::builtin_source(name)?.replace("//! front-lit\n", "")));
+            let builtins = plugin::builtin_names().filter_map(copy);
             (starter.write("glsl", PLUGIN, builtins.collect())?, "shadelab presets --lighting")
         }
     };
@@ -55,13 +56,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
 }
 
 impl Starter {
-    fn write(self, extension: &str, starter: &str, builtins: Vec<(&str, &str)>) -> Result<PathBuf> {
+    fn write(self, extension: &str, starter: &str, builtins: Vec<(&str, String)>) -> Result<PathBuf> {
         let text = match &self.from {
             None => starter,
             Some(wanted) => {
                 let help = || choices(wanted, builtins.iter().map(|(name, _)| *name));
                 let found = builtins.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
-                found.ok_or_else(|| Error::new(format!("`{wanted}` is not built in")).with_help(help()))?.1
+                &found.ok_or_else(|| Error::new(format!("`{wanted}` is not built in")).with_help(help()))?.1
             }
         };
         let mut path = self.name;

@@ -47,6 +47,9 @@ impl Gpu {
 
     fn open(instance: Arc<Instance>, wanted: Option<&str>, surface: Option<&Surface>) -> Result<Arc<Self>> {
         let adapter = Adapter::choose(&instance, wanted, surface)?;
+        if adapter.info.is_software {
+            keep_freed_memory();
+        }
         let mut extensions = Vec::new();
         if surface.is_some() {
             extensions.push(ash::khr::swapchain::NAME.as_ptr());
@@ -120,10 +123,19 @@ impl Gpu {
 
     /// Whether images of this format can be used in all the given ways.
     pub fn supports(&self, format: vk::Format, uses: vk::FormatFeatureFlags) -> bool {
+        self.format_properties(format).optimal_tiling_features.contains(uses)
+    }
+
+    /// Whether the CPU can read what is drawn in this format where it lies. Only a software device is asked:
+    /// a GPU that offers it draws into such memory slowly.
+    pub fn can_map_targets(&self, format: vk::Format) -> bool {
+        let uses = vk::FormatFeatureFlags::COLOR_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
+        self.info().is_software && self.format_properties(format).linear_tiling_features.contains(uses)
+    }
+
+    fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         // SAFETY: a query about our own physical device.
-        let properties =
-            unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) };
-        properties.optimal_tiling_features.contains(uses)
+        unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }
     }
 
     /// Fails if the validation layers have said anything since the last check.
@@ -135,7 +147,8 @@ impl Gpu {
         self.has_failed_validation.store(true, Ordering::Relaxed);
         let first = messages[..messages.len().min(3)].join("\n");
         Err(Error::new(format!("the validation layers gave {} message(s):\n{first}", messages.len()))
-            .with_help("this is a fault in shadelab or in the driver: please report it, with the scene"))
+            .with_help("this is a fault in shadelab or in the driver: please report it, with the scene")
+            .device_fault())
     }
 
     /// Whether a check has ever failed, for a caller that carries on after errors.
@@ -162,7 +175,7 @@ impl Gpu {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `linear` is true for buffers; images with optimal tiling must not share a page with them.
+    /// `linear` is true for buffers and mapped images; images with optimal tiling must not share a page with them.
     pub(super) fn allocate(
         &self,
         name: &str,
@@ -186,6 +199,13 @@ impl Gpu {
         // This fails only for memory from another allocator, and a destructor could do nothing about it.
         let _ = self.allocator.lock().unwrap_or_else(PoisonError::into_inner).free(allocation);
     }
+}
+
+/// A software driver allocates and frees megabytes in each frame. glibc hands them back to the kernel each
+/// time, and faulting them in again took an eighth of a frame. It stops once it has seen one large block freed
+/// (see M_MMAP_THRESHOLD in mallopt(3)). The block is never touched, so elsewhere this costs nothing.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }
 
 impl Drop for Gpu {

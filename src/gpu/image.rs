@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::vk;
+use bytemuck::Pod;
 use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 
@@ -18,12 +19,14 @@ pub struct ImageDesc {
     pub usage: vk::ImageUsageFlags,
     pub mip_levels: u32,
     pub samples: u32,
+    /// Laid out in rows, in memory that the CPU can read. Ask [`Gpu::can_map_targets`] first.
+    pub is_mapped: bool,
 }
 
 impl ImageDesc {
     /// One mip level, and one sample a pixel.
     pub fn new(name: &'static str, size: [u32; 2], format: vk::Format, usage: vk::ImageUsageFlags) -> Self {
-        Self { name, size, format, usage, mip_levels: 1, samples: 1 }
+        Self { name, size, format, usage, mip_levels: 1, samples: 1, is_mapped: false }
     }
 
     pub fn texel_count(&self) -> usize {
@@ -74,6 +77,7 @@ impl Image {
             .mip_levels(desc.mip_levels)
             .array_layers(1)
             .samples(vk::SampleCountFlags::from_raw(desc.samples))
+            .tiling(if desc.is_mapped { vk::ImageTiling::LINEAR } else { vk::ImageTiling::OPTIMAL })
             .usage(desc.usage);
         // SAFETY: the size was checked above.
         let raw = unsafe { gpu.raw.create_image(&info, None) }.doing("making an image")?;
@@ -88,7 +92,8 @@ impl Image {
         };
         // SAFETY: the image was just made on this device.
         let requirements = unsafe { gpu.raw.get_image_memory_requirements(raw) };
-        image.allocation = gpu.allocate(desc.name, requirements, MemoryLocation::GpuOnly, false)?;
+        let location = if desc.is_mapped { MemoryLocation::GpuToCpu } else { MemoryLocation::GpuOnly };
+        image.allocation = gpu.allocate(desc.name, requirements, location, desc.is_mapped)?;
         // SAFETY: the allocation meets the image's requirements, and lives as long as the image.
         unsafe { gpu.raw.bind_image_memory(raw, image.allocation.memory(), image.allocation.offset()) }
             .doing("making an image")?;
@@ -104,6 +109,18 @@ impl Image {
 
     pub fn desc(&self) -> &ImageDesc {
         &self.desc
+    }
+
+    /// The rows of a mapped image, whose texels are `T`s. Commands that made it ready for
+    /// [`Access::HostRead`] must have finished, and no later ones may have been submitted.
+    pub fn rows<T: Pod>(&self) -> Vec<&[T]> {
+        let bytes = self.allocation.mapped_slice().expect("only a mapped image has rows");
+        let first_level = vk::ImageSubresource::default().aspect_mask(self.desc.aspect());
+        // SAFETY: a mapped image has linear tiling, and so a layout that can be asked for.
+        let layout = unsafe { self.gpu.raw.get_image_subresource_layout(self.raw, first_level) };
+        let [width, height] = self.desc.size.map(|side| side as usize);
+        let rows = bytes[layout.offset as usize..].chunks(layout.row_pitch as usize).take(height);
+        rows.map(|row| bytemuck::cast_slice(&row[..width * size_of::<T>()])).collect()
     }
 
     /// Notes the next use, and returns the one before it.

@@ -58,9 +58,23 @@ impl<T> Doing<T> for Result<T, vk::Result> {
                     (format!("Vulkan reported {other:?}"), "run `shadelab doctor`, or try another `--device`")
                 }
             };
-            Error::new(format!("{problem} while {action}")).with_help(help)
+            let error = Error::new(format!("{problem} while {action}")).with_help(help);
+            if code == vk::Result::ERROR_DEVICE_LOST { error.device_fault() } else { error }
         })
     }
 }
 
 const OUT_OF_MEMORY_HELP: &str = "use a smaller size, fewer lights, or smaller models and textures";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lost_device_is_a_device_fault_and_a_lack_of_memory_is_not() {
+        let is_fault =
+            |code| Err::<(), _>(code).doing("drawing").unwrap_err().about("row 1").is_device_fault();
+        assert!(is_fault(vk::Result::ERROR_DEVICE_LOST));
+        assert!(!is_fault(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+    }
+}

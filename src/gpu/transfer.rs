@@ -123,18 +123,13 @@ impl Recorder {
     /// Copies an image, whose texels are `T`s, to a buffer that can be read once the commands have finished.
     pub fn download_image<T: Pod>(&mut self, image: &Arc<Image>) -> Result<Arc<Buffer>> {
         let buffer = Buffer::new(&self.gpu, READ_BACK, image.desc().texel_count() * size_of::<T>())?;
-        self.copy_image_to(image, &buffer);
-        Ok(buffer)
-    }
-
-    /// Like [`Self::download_image`], into a download buffer with room for every texel.
-    pub fn copy_image_to(&mut self, image: &Arc<Image>, buffer: &Arc<Buffer>) {
-        self.hold(buffer);
+        self.hold(&buffer);
         self.prepare(image, Access::CopySource);
         let (layout, region) = (Access::CopySource.layout(), whole(image, image.desc().size));
         // SAFETY: the image was just put in this layout, and the region is its whole extent.
         unsafe { self.gpu.raw.cmd_copy_image_to_buffer(self.raw, image.raw, layout, buffer.raw, &[region]) };
         self.barrier(Access::CopyTarget, Access::HostRead);
+        Ok(buffer)
     }
 }
 

@@ -91,6 +91,7 @@ pub fn describe(renderer: &mut Renderer, scene: &Scene) -> Result<Measurement> {
         vertices: scene.parts().map(|(_, part)| part.mesh.positions.len()).sum(),
         lights_tested_per_point: counts.as_ref().map(|counts| counts.tested),
         lights_reaching_per_point: counts.as_ref().map(|counts| counts.reaching),
+        lights_skipped_per_point: counts.as_ref().map(|counts| counts.skipped),
         memory_bytes,
         ..Measurement::default()
     })

@@ -33,6 +33,7 @@ pub struct Measurement {
     /// `None` for traced transports.
     pub lights_tested_per_point: Option<f64>,
     pub lights_reaching_per_point: Option<f64>,
+    pub lights_skipped_per_point: Option<f64>,
     /// `None` on a device without pipeline statistics.
     pub vertex_invocations: Option<u64>,
     pub fragment_invocations: Option<u64>,

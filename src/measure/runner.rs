@@ -116,7 +116,7 @@ impl Runner<'_> {
 
             let (row, started) = (&mut run.rows[index], Instant::now());
             match scene_of(row).and_then(|scene| self.take_turn(row, &scene, run.setup.warmup, frames)) {
-                Err(error) if is_device_fault(&error) => return Err(error),
+                Err(error) if error.is_device_fault() => return Err(error),
                 Err(error) => row.give_up(Status::Refused, reason(&error)),
                 Ok(()) => {}
             }
@@ -200,11 +200,6 @@ pub fn save_picture(run: &Run, row: usize, kind: &str, picture: &Picture) -> Res
     create_folder(&folder)?;
     write_file(&folder.join(&name), &picture.png()?)?;
     Ok(name)
-}
-
-/// Whether an error spoils the whole run, and not only one row of it.
-fn is_device_fault(error: &Error) -> bool {
-    ["the validation layers gave", "the device was lost"].iter().any(|words| error.message().contains(words))
 }
 
 /// An error on one line.

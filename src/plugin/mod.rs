@@ -38,6 +38,7 @@ pub fn load(name: &str, path: &Path, read: &mut dyn FnMut(&Path) -> Result<Strin
         glsl: unit.code,
         files: unit.files,
         has_base: unit.has_base,
+        is_front_lit: unit.header.is_front_lit,
         reads_uv_or_tangent: unit.reads_uv_or_tangent,
         has_loops: unit.has_loops,
     }))

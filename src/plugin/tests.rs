@@ -107,6 +107,17 @@ fn the_header_gives_a_description_and_params() {
 }
 
 #[test]
+fn only_a_plugins_own_file_can_make_it_front_lit() {
+    let plain = load_files(&[("a.glsl", &format!("//! Matte.\n\n{SHADE}"))]).unwrap();
+    let claimed = load_files(&[("a.glsl", &format!("//! Matte.\n//! front-lit // why\n{SHADE}"))]).unwrap();
+    assert_eq!((plain.is_front_lit, claimed.is_front_lit), (false, true));
+    assert_eq!(claimed.description, "Matte.");
+    assert_ne!(plain.code_hash, claimed.code_hash);
+    let files = [("a.glsl", &*format!("#include \"b.glsl\"\n{SHADE}")), ("b.glsl", "//! front-lit\n")];
+    assert!(!load_files(&files).unwrap().is_front_lit);
+}
+
+#[test]
 fn a_fault_is_cited_at_its_own_line_with_a_cure() {
     for (line, words) in [
         ("//! param float a = 1", "no `in LOW..HIGH`"),

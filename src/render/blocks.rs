@@ -38,7 +38,8 @@ blocks! {
         pub eye: Vec3,
         pub exposure: f32,
         pub camera_back: Vec3,
-        pub viewer_is_infinite: u32,
+        pub _before_viewer: u32,
+        pub viewer: Vec4,
         pub ambient: Vec3,
         pub ceiling: f32,
         pub background: Vec3,
@@ -107,6 +108,8 @@ blocks! {
         pub unculled_count: u32,
         pub stored_count: u32,
         pub first_spectrum_row: u32,
+        pub picture_width: u32,
+        pub _padding: [u32; 3],
         pub grids: [Grid; MAX_GRIDS],
         pub uniforms: [Light; MAX_UNIFORM_LIGHTS],
     }

@@ -32,6 +32,7 @@ pub struct Features {
     pub show: u32,
     pub spectral: u32,
     pub tracing: u32,
+    pub has_pixel_lists: u32,
 }
 
 /// The view after the last one that a shader draws for users: the light counts as plain numbers.

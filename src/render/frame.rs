@@ -106,4 +106,6 @@ impl FrameStats {
 pub struct LightCounts {
     pub tested: f64,
     pub reaching: f64,
+    /// Those of `tested` that one test of the pixel's whole cluster finds behind the surface.
+    pub skipped: f64,
 }

@@ -20,7 +20,16 @@ pub enum Goal {
     Window,
     /// Linear light, unclamped.
     Floats,
+    /// How many lights are listed for each point, and how many reach it.
     LightCounts,
+    /// The same, but without the lights that a picture skips for being behind the surface.
+    FrontLightCounts,
+}
+
+impl Goal {
+    pub fn counts_lights(self) -> bool {
+        matches!(self, Self::LightCounts | Self::FrontLightCounts)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,9 +47,9 @@ impl Output {
     /// `blends` says whether anything is drawn over the picture and mixed with it.
     pub fn new(gpu: &Gpu, scene: &Scene, goal: Goal, blends: bool) -> Result<Self> {
         let settings = &scene.settings;
-        let samples = if goal == Goal::LightCounts { 1 } else { settings.msaa.max(1) };
+        let samples = if goal.counts_lights() { 1 } else { settings.msaa.max(1) };
         check_samples(gpu, samples)?;
-        let is_floats = matches!(goal, Goal::Floats | Goal::LightCounts);
+        let is_floats = goal == Goal::Floats || goal.counts_lights();
         let normalizes = settings.overflow == Overflow::Normalize && !is_floats;
         let key = match (settings.exposure, settings.gamma) {
             (Exposure::Fixed(_), _) => 0.0,
@@ -74,7 +83,7 @@ impl Output {
                 encode: (!is_floats).into(),
                 tonemap: (settings.overflow == Overflow::Tonemap).into(),
                 srgb: (settings.gamma == Gamma::Srgb).into(),
-                show: if goal == Goal::LightCounts { SHOW_LIGHT_COUNTS } else { show as u32 },
+                show: if goal.counts_lights() { SHOW_LIGHT_COUNTS } else { show as u32 },
                 ..Features::default()
             },
         })
@@ -103,6 +112,11 @@ impl Output {
         data_views.contains(&self.features.show) || self.features.show >= DebugView::LightsTested as u32
     }
 
+    /// Whether the frame counts the lights near each point, whichever side of the surface they are on.
+    pub fn counts_lights_in_range(&self) -> bool {
+        self.features.show >= DebugView::LightsTested as u32 && self.goal != Goal::FrontLightCounts
+    }
+
     pub fn frame_block(&self, scene: &Scene, pose: &Pose) -> blocks::Frame {
         let (settings, view) = (&scene.settings, &pose.view);
         let exposure = match settings.exposure {
@@ -122,7 +136,10 @@ impl Output {
             eye: view.position,
             exposure,
             camera_back: view.world_from_view.z_axis.into(),
-            viewer_is_infinite: (settings.viewer == Viewer::Infinite).into(),
+            viewer: match settings.viewer {
+                Viewer::Local => view.position.extend(1.0),
+                Viewer::Infinite => view.world_from_view.z_axis.extend(0.0),
+            },
             ambient: settings.ambient.rgb,
             // A low exposure exists to bring bright light into range, so that light must not be clamped first.
             ceiling: if clamps { exposure.recip().clamp(1.0, largest) } else { largest },

@@ -4,7 +4,7 @@ use super::blocks::ROUNDS;
 use super::draws::Draw;
 use super::lights::{Allowance, Finder, LightSet};
 use super::output::{Goal, Output};
-use super::pipelines::GBUFFER_TARGETS;
+use super::pipelines::{GBUFFER_FORMAT, GBUFFER_TARGETS};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::scene::{Fill, LightPath, Named, Scene, Shading};
@@ -20,6 +20,8 @@ pub struct Route {
     pub path: LightPath,
     pub finder: Finder,
     pub allowance: Allowance,
+    /// Whether a cluster's list leaves out the lights that are behind all its pixels.
+    pub skips_lights_behind: bool,
     /// Why a deferred frame defers nothing.
     pub note: Option<String>,
     has_gbuffer: bool,
@@ -71,14 +73,15 @@ pub fn choose(
         asked => asked,
     };
 
-    // A sparse grid is built around the shaded points, so all of them must be known beforehand.
+    // The CPU makes lists for the shaded points, so all of them must be known beforehand.
+    let can_read_pixels = can_defer && gpu.can_map_targets(GBUFFER_FORMAT);
     let is_known = |draw: &Draw<'_>| {
-        draw.rate != Shading::Fragment || (can_defer && is_opaque_per_fragment(scene, draw))
+        draw.rate != Shading::Fragment || (can_read_pixels && is_opaque_per_fragment(scene, draw))
     };
     let finder = if path == LightPath::Forward || lights.classes.is_empty() {
         Finder::TryAll
     } else if on_cpu && draws.iter().all(is_known) {
-        Finder::SparseGrids
+        Finder::CpuLists
     } else {
         Finder::DenseGrids
     };
@@ -88,13 +91,21 @@ pub fn choose(
         allowance.lights_per_point /= ROUNDS;
     }
     allowance.check(lights.uniforms.len() + lights.unculled_count(finder), path == LightPath::Forward)?;
+    // A light's ambient colour reaches a surface from any side.
+    let is_front_lit = |draw: &Draw<'_>| scene.lighting_of(&scene.materials[draw.material]).is_front_lit;
+    let skips_lights_behind = finder == Finder::CpuLists
+        && can_defer
+        && !lights.stores_ambient
+        && !output.counts_lights_in_range()
+        && draws.iter().filter(|draw| draw.rate == Shading::Fragment).all(is_front_lit);
     let note = obstacle.filter(|_| path == LightPath::Deferred);
     Ok(Route {
         path,
         finder,
         allowance,
+        skips_lights_behind,
         note: note.map(|why| format!("every surface was drawn forward, with clustered lights: {why}")),
-        has_gbuffer: can_defer && (path == LightPath::Deferred || finder == Finder::SparseGrids),
+        has_gbuffer: can_defer && (path == LightPath::Deferred || finder == Finder::CpuLists),
     })
 }
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use ash::vk::DescriptorType as Type;
+use ash::vk::{DescriptorType as Type, Format};
 
 use super::features::{Features, MAP_COUNT};
 use crate::error::Result;
@@ -15,6 +15,7 @@ use crate::scene::Lighting;
 const CAPACITY: usize = 96;
 
 pub const GBUFFER_TARGETS: usize = 5;
+pub const GBUFFER_FORMAT: Format = Format::R32G32B32A32_UINT;
 
 /// The descriptor sets that a pipeline reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,22 +3,20 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use ash::vk::{CompareOp, Format};
+use ash::vk::CompareOp;
 
 use super::draws::{self, Draw};
 use super::features::{Features, TEXTURE_BIT};
-use super::lights::LightSet;
+use super::lights::{Finder, LightSet};
 use super::materials::{plugin_number, plugins_of};
 use super::meshes::StreamSet;
 use super::output::{Goal, Output};
 use super::path::{self, Route};
-use super::pipelines::{GBUFFER_TARGETS, Inputs, Pipelines, Program};
+use super::pipelines::{GBUFFER_FORMAT, GBUFFER_TARGETS, Inputs, Pipelines, Program};
 use super::shadows::Shadows;
 use crate::error::{Error, Result};
 use crate::gpu::{Blend, DepthTest, GraphicsDesc, Pipeline};
 use crate::scene::{DebugView, Fill, LightPath, Pose, Scene, Shading};
-
-pub const GBUFFER_FORMAT: Format = Format::R32G32B32A32_UINT;
 
 /// Depth falls with distance. Equal depths pass, so that a surface can be drawn again after a first pass.
 const NEARER: DepthTest = DepthTest { compare: CompareOp::GREATER_OR_EQUAL, write: true, slope_bias: 0 };
@@ -120,7 +118,7 @@ impl<'a> Plan<'a> {
             return Ok(());
         }
         let plugins = plugins_of(self.scene);
-        let mut features = self.light_features();
+        let mut features = self.light_features(Shading::Fragment);
         let mut numbers = Vec::new();
         for draw in stored {
             let surface = self.surface_features(Features::default(), draw);
@@ -144,13 +142,17 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    /// What every pipeline that lights a surface has in common.
-    pub fn light_features(&self) -> Features {
-        Features {
+    /// What every pipeline that lights a surface at this rate has in common.
+    pub fn light_features(&self, rate: Shading) -> Features {
+        let mut features = Features {
             spectral: self.scene.settings.spectral.into(),
             has_fog: self.scene.fog.is_some().into(),
             ..self.lights.features(self.route.finder, self.output.surface_features())
+        };
+        if self.route.finder == Finder::CpuLists && rate == Shading::Fragment {
+            (features.has_pixel_lists, features.grid_count) = (1, 0);
         }
+        features
     }
 
     pub fn surface_features(&self, features: Features, draw: &Draw<'_>) -> Features {
@@ -198,7 +200,7 @@ impl<'a> Plan<'a> {
                 wireframe: settings.fill != Fill::Solid,
                 ..desc(stream_count, DepthTest { write: !material.is_blended(), ..NEARER })
             };
-            let features = self.surface_features(self.light_features(), draw);
+            let features = self.surface_features(self.light_features(draw.rate), draw);
             let lit =
                 Some(pipelines.graphics(program, Some(self.scene.lighting_of(material)), features, desc)?);
             *(if material.is_blended() { &mut found.blended } else { &mut found.opaque }) = lit;

@@ -7,9 +7,9 @@ use glam::Vec4;
 
 use super::blending;
 use super::draws::Draw;
-use super::lights::Finder;
-use super::pipelines::{GBUFFER_TARGETS, Pipelines};
-use super::plan::{DrawPipelines, GBUFFER_FORMAT, Plan};
+use super::lights::{Finder, Pixels};
+use super::pipelines::{GBUFFER_FORMAT, GBUFFER_TARGETS, Pipelines};
+use super::plan::{DrawPipelines, Plan};
 use super::present::present;
 use super::slot::Slot;
 use super::targets::Targets;
@@ -54,10 +54,12 @@ impl Raster<'_> {
     }
 
     fn draw_gbuffer(&mut self, depth: &Arc<Image>) -> Result<Vec<Arc<Image>>> {
-        let names = &GBUFFER_NAMES[..self.plan.gbuffer_targets];
-        let images =
-            names.iter().map(|name| self.targets.color(name, self.plan.scene.settings.size, GBUFFER_FORMAT));
-        let images = images.collect::<Result<Vec<_>>>()?;
+        let (size, usage) = (self.plan.scene.settings.size, Usage::COLOR_ATTACHMENT | Usage::SAMPLED);
+        let is_mapped = self.plan.route.finder == Finder::CpuLists;
+        let names = GBUFFER_NAMES[..self.plan.gbuffer_targets].iter();
+        let descs =
+            names.map(|name| ImageDesc { is_mapped, ..ImageDesc::new(name, size, GBUFFER_FORMAT, usage) });
+        let images = descs.map(|desc| self.targets.get(desc)).collect::<Result<Vec<_>>>()?;
         if let Some(positions) = images.first() {
             // The first target says which pixels are background, so the others need no clearing.
             let mut colors: Vec<_> =
@@ -77,28 +79,29 @@ impl Raster<'_> {
         let (slot, time) = (&mut *self.slot, scene.settings.time as f32);
         let in_view = self.plan.draws.iter().map(|(draw, _)| draw).filter(|draw| draw.is_in_view);
 
-        // Sparse grids need the G-buffer's positions. The CPU moves the lights while the device draws them.
-        let positions = gbuffer.first().filter(|_| route.finder == Finder::SparseGrids);
-        let pixel_count = positions.map_or(0, |image| image.desc().texel_count());
-        let copy = slot.positions.sized(size_of::<Vec4>() * pixel_count)?.clone();
-        if let Some(positions) = positions {
-            slot.recorder.pass("read positions", |pass| pass.copy_image_to(positions, &copy));
+        // The CPU's lists need the G-buffer's points. The CPU moves the lights while the device draws them.
+        let points = gbuffer.first_chunk::<2>().filter(|_| route.finder == Finder::CpuLists);
+        if let Some(points) = points {
+            points.iter().for_each(|image| slot.recorder.prepare(image, Access::HostRead));
             slot.recorder.submit()?;
         }
         if self.lights_move_on_cpu && !lights.motions.is_empty() {
             slot.stats.time("move lights", || slot.lights.move_on_cpu(lights, pose, time))?;
         }
         slot.lights.move_on_device(&mut slot.recorder, self.pipelines, &self.uploaded.lights, pose, time)?;
-        if positions.is_some() {
+        if points.is_some() {
             slot.resume()?;
         }
 
         match route.finder {
             Finder::TryAll => Ok(()),
-            Finder::SparseGrids => slot.stats.time("cull lights", || {
-                copy.mapped(|pixels| {
-                    slot.lights.cull_on_cpu(lights, pose, &pixels[..pixel_count], in_view, &route.allowance)
-                })
+            Finder::CpuLists => slot.stats.time("cull lights", || {
+                let pixels = points.map_or_else(Pixels::default, |[positions, normals]| Pixels {
+                    positions: positions.rows(),
+                    normals: normals.rows(),
+                    are_front_lit: route.skips_lights_behind,
+                });
+                slot.lights.cull_on_cpu(lights, pose, &pixels, in_view, &route.allowance)
             }),
             Finder::DenseGrids => {
                 let receivers = in_view.map(|draw| draw.bounds).fold(Bounds::EMPTY, Bounds::union);

@@ -115,9 +115,20 @@ impl Renderer {
         self.gpu().info()
     }
 
-    /// Draws a frame in which the light loop counts its own work.
+    /// Draws frames in which the light loop counts its own work.
     pub(crate) fn count_lights(&mut self, scene: &Scene) -> Result<LightCounts> {
-        let (image, _) = self.draw_and_wait(scene, Goal::LightCounts)?;
+        let [tested, reaching] = self.mean_counts(scene, Goal::LightCounts)?;
+        let for_picture = self.preparer.plan(scene, Goal::FrontLightCounts, self.drawn_lights.as_ref())?;
+        let skipped = match for_picture.route.skips_lights_behind {
+            true => tested - self.mean_counts(scene, Goal::FrontLightCounts)?[0],
+            false => 0.0,
+        };
+        Ok(LightCounts { tested, reaching, skipped })
+    }
+
+    /// The lights that the light loop tries for a point, and those of them that reach it.
+    fn mean_counts(&mut self, scene: &Scene, goal: Goal) -> Result<[f64; 2]> {
+        let (image, _) = self.draw_and_wait(scene, goal)?;
         // Vertices add to the report's counters; pixels hold 1 and their two counts.
         let words = self.slots[0].report().counts.map(f64::from);
         let mut sums: [f64; 3] = std::array::from_fn(|i| words[2 * i] + words[2 * i + 1] * 2f64.powi(32));
@@ -125,7 +136,7 @@ impl Renderer {
             sums.iter_mut().zip(pixel).for_each(|(sum, count)| *sum += f64::from(count));
         }
         let [points, tested, reaching] = sums;
-        Ok(LightCounts { tested: tested / points.max(1.0), reaching: reaching / points.max(1.0) })
+        Ok([tested, reaching].map(|sum| sum / points.max(1.0)))
     }
 
     /// Starts a frame for the window, and does not wait for it. Commands submitted later may sample the image.
@@ -195,7 +206,7 @@ impl Renderer {
 
     fn draw(&mut self, scene: &Scene, goal: Goal, slot: usize) -> Result<Arc<Image>> {
         self.free_replaced_plugins(scene);
-        self.refinement.take_if(|_| goal != Goal::LightCounts);
+        self.refinement.take_if(|_| !goal.counts_lights());
         self.tracer.take_if(|_| scene.settings.transport == Transport::Local);
         let image = match trace::is_traced(scene, goal) {
             true => self.trace(scene, goal, slot),

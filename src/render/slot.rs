@@ -20,8 +20,6 @@ pub struct Slot {
     pub stats: FrameStats,
     pub material_table: Scratch,
     pub blend_indices: Scratch,
-    /// The G-buffer's positions, for the CPU to cull lights around.
-    pub positions: Scratch,
     frame: Arc<Buffer>,
     report: Arc<Buffer>,
     /// The allowance of the frame that has been submitted, and not yet collected.
@@ -44,10 +42,6 @@ impl Slot {
             blend_indices: Scratch::new(
                 gpu,
                 BufferDesc::new("blended triangles", Memory::Upload, Usage::INDEX_BUFFER),
-            )?,
-            positions: Scratch::new(
-                gpu,
-                BufferDesc::new("the G-buffer's copy", Memory::Download, Usage::empty()),
             )?,
             frame: Buffer::new(gpu, frame, size_of::<blocks::Frame>())?,
             report: Buffer::new(gpu, report, size_of::<blocks::Report>())?,

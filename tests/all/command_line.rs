@@ -113,6 +113,13 @@ fn starters_draw_and_never_overwrite() {
     folder.write("mine.glsl", "my work");
     folder.run(["new", "plugin", "mine", "--from", "toon"]).failure(1, &["already exists"]);
     assert_eq!(folder.read("mine.glsl"), "my work");
+
+    folder.run(["new", "plugin", "copy", "--from", "toon"]).success();
+    let copy = folder.read("copy.glsl");
+    assert!(
+        copy.contains("bands") && !copy.contains("front-lit"),
+        "a copy may be changed to take light from behind"
+    );
 }
 
 #[test]

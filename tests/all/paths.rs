@@ -240,6 +240,64 @@ fn every_material_feature_survives_the_g_buffer() {
     }
 }
 
+#[test]
+fn lights_behind_a_surface_count_wherever_the_model_lets_them() {
+    let folder = Folder::new();
+    let wrapped = "Reflected shade(Surface s, vec3 l) { return Reflected(vec3(0.6 + 0.4 * dot(s.normal, l)), vec3(0)); }";
+    folder.write("wrapped.glsl", wrapped);
+    folder.write("false-claim.glsl", format!("//! front-lit\n{wrapped}"));
+    let mut judge = Judge::new();
+    // Ten lights straight behind a wall that fills the picture, and too far off for their window to matter.
+    let mut middle = |lighting: &str, keys: &str| {
+        let lighting = if lighting.contains('.') { folder.join(lighting) } else { lighting.into() };
+        let light = format!(
+            "[[lights]]\ntype = 'point'\nposition = [0, 0, -5]\nrange = 500\nintensity = 0.1\n{keys}\n"
+        );
+        let scene =
+            format!("[camera]\nposition = [0, 0, 1]\n[[objects]]\nshape = 'plane'\n{}", light.repeat(10));
+        let render = format!("size = [17, 17]\nlighting = '{}'", lighting.display());
+        judge.paths_agree("fragment", &render, &scene).pixel(8, 8)[0]
+    };
+    assert_eq!(middle("wrapped.glsl", ""), 51, "(0.6 - 0.4) x 255");
+    assert_eq!(middle("false-claim.glsl", ""), 0);
+    assert_eq!(middle("lambert", "ambient = 1"), 51, "the material's ambient 0.2 x 255");
+}
+
+#[test]
+fn a_light_on_the_horizon_is_kept_where_a_model_jumps_there() {
+    // Toon's first band starts at any cosine above 0. Gooch, on the torus, is lit from behind too.
+    for other in ["toon", "gooch"] {
+        let room = ROOM.replace("material = \"shiny\"\nrotation = [50", "material = 'other'\nrotation = [50");
+        let grazing =
+            field(60, 1, "min = [-4, -1.001, -3]; max = [4, -0.999, 3]; range = 3; intensity = 0.2");
+        let scene = format!(
+            "[camera]\nposition = [0, 2, 6]\n[materials.other]\nlighting = '{other}'\n{room}{grazing}"
+        );
+        let frame = Judge::new().paths_agree("fragment", "size = [161, 91]\nlighting = 'toon'", &scene);
+        assert!(telling_pixels(&frame) > 4000);
+    }
+}
+
+#[test]
+fn lists_that_pass_their_budget_are_made_coarser_and_stay_whole() {
+    // The tiny lights would give each of 5,000 pixels a list of its own, and each list would hold the heap.
+    let heap = field(4000, 1, "min = [0, 1, 1]; max = [0, 1, 1]; range = 40; intensity = 0.0002");
+    let scene = format!("[camera]\nposition = [0, 0, 4]\n{ROOM}{heap}{}", field(100, 1, "range = 0.01"));
+    assert!(telling_pixels(&Judge::new().paths_agree("fragment", "size = [71, 71]", &scene)) > 4000);
+}
+
+#[test]
+fn a_surface_on_the_far_plane_is_not_taken_for_background() {
+    let camera = "[camera]\nposition = [0, 0, 4]\northo_height = 1\nnear = 2\nfar = 4\n";
+    let lights = field(20, 1, "min = [-1, -1, 1]; max = [1, 1, 1]; range = 3; intensity = 0.04");
+    let frame = Judge::new().paths_agree(
+        "fragment",
+        "size = [9, 9]",
+        &format!("{camera}[[objects]]\nshape = 'plane'\n{lights}"),
+    );
+    assert_eq!(telling_pixels(&frame), 81);
+}
+
 /// A wall that faces `count` lights on one point, whose sum at its middle is half the diffuse coefficient.
 fn wall_under(count: usize, path: &str) -> Scene {
     let mut text = format!(

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 /// The text of each file under shaders/, by a path such as `shaders/lib/interface.glsl`.
 pub type EngineFiles = BTreeMap<PathBuf, String>;
 
-const HOOKS: [&str; 4] = ["shade", "base", "load_params", "param_slot"];
+const HOOKS: [&str; 5] = ["shade", "base", "is_front_lit", "load_params", "param_slot"];
 const PROTOTYPES: &str = "Reflected shade(Surface s, vec3 to_light); vec3 base(Surface s, vec3 ambient); \
                           void load_params(); vec4 param_slot(int index);";
 

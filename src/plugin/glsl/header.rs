@@ -1,4 +1,4 @@
-//! A plugin's `//!` lines: its description and its parameters.
+//! A plugin's `//!` lines: its description, its parameters, and whether it is lit from the front only.
 
 use super::tokens::blank_comments;
 use crate::error::{Error, Result};
@@ -8,10 +8,13 @@ use crate::scene::limits::MAX_PARAMS;
 const FORMS: &str = "write one of: `param float NAME = 0.5 in 0..1`, `param int NAME = 4 in 1..16`, \
                      `param bool NAME = true`, `param color NAME = [1, 0.5, 0]`";
 
+const FRONT_LIT: &str = "front-lit";
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Header {
     pub description: String,
     pub params: Vec<Declared>,
+    pub is_front_lit: bool,
 }
 
 /// One `//! param` line.
@@ -36,6 +39,10 @@ impl Header {
             if let Some(declaration) = as_declaration(content) {
                 describing &= self.description.is_empty();
                 self.declare(declaration, (file, number)).map_err(|error| error.at_line(number, line))?;
+            } else if content.split("//").next().map(str::trim) == Some(FRONT_LIT) {
+                describing &= self.description.is_empty();
+                // It speaks of the whole model. A plugin may well include another, and add light from behind.
+                self.is_front_lit |= file == 0;
             } else if describing {
                 self.description = format!("{} {content}", self.description).trim().to_owned();
             }

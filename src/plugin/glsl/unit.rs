@@ -1,4 +1,4 @@
-//! Reads a plugin, checks it, and wraps it in the three functions that the engine calls.
+//! Reads a plugin, checks it, and wraps it in the functions that the engine calls.
 
 use std::path::Path;
 
@@ -40,7 +40,8 @@ pub fn read_plugin(path: &Path, read: &mut dyn FnMut(&Path) -> Result<String>) -
     let mentions = |words: [&str; 2]| tokens.iter().any(|token| words.contains(&token.text));
     let (reads_uv_or_tangent, has_loops) = (mentions(["uv", "tangent"]), mentions(["for", "while"]));
     let last_line = Owner::Plugin.line_directive(0, files[0].1.lines().count());
-    let code = format!("{}{code}\n{last_line}{}", param_code(&header.params), hook_code(has_base));
+    let hooks = hook_code(has_base, header.is_front_lit);
+    let code = format!("{}{code}\n{last_line}{hooks}", param_code(&header.params));
     Ok(Unit { header, code, files, has_base, reads_uv_or_tangent, has_loops })
 }
 
@@ -67,13 +68,14 @@ fn param_code(params: &[Declared]) -> String {
 }
 
 /// The engine calls these, and not the plugin's own functions, whose parameters may have any qualifiers.
-fn hook_code(has_base: bool) -> String {
+fn hook_code(has_base: bool, is_front_lit: bool) -> String {
     let (surface, vector) = (format!("{PREFIX}surface"), format!("{PREFIX}vector"));
     let base =
         if has_base { format!("base({surface}, {vector})") } else { format!("{vector} * {surface}.ambient") };
     let parameters = format!("Surface {surface}, vec3 {vector}");
     format!(
         "Reflected {PREFIX}shade({parameters}) {{ return shade({surface}, {vector}); }} \
-         vec3 {PREFIX}base({parameters}) {{ return {base}; }}\n"
+         vec3 {PREFIX}base({parameters}) {{ return {base}; }} \
+         bool {PREFIX}is_front_lit() {{ return {is_front_lit}; }}\n"
     )
 }

@@ -1,12 +1,17 @@
 //! The lights of a frame: moved to where they are, and listed so that a point tries only those near it.
 //!
-//! The lists are in world space, so they serve a vertex that is off screen as well as a fragment. They are
-//! built from nothing in every frame. `docs/performance.md` explains the two ways of building them.
+//! The lists serve a vertex that is off screen as well as a fragment, and are built from nothing in every frame.
+//! `docs/performance.md` explains the ways of building them.
 
 mod allowance;
+mod bins;
 mod classes;
+mod clusters;
+mod cpu;
 mod dense;
 mod grid;
+mod lists;
+mod patch;
 mod placement;
 mod receivers;
 mod set;
@@ -17,9 +22,9 @@ use std::sync::Arc;
 use ash::vk::{BufferUsageFlags, Format};
 use bytemuck::Zeroable;
 use glam::Vec4;
-use rayon::prelude::*;
 
 pub use allowance::Allowance;
+pub use clusters::Pixels;
 pub use set::LightSet;
 
 use super::blocks;
@@ -29,15 +34,16 @@ use super::resident::Scratch;
 use crate::error::Result;
 use crate::gpu::{Buffer, BufferDesc, Gpu, Memory, Recorder, Resource};
 use crate::scene::{Bounds, Pose};
+use bins::Places;
+use cpu::CpuCulling;
 use dense::DeviceCulling;
-use sparse::{Places, SparseLists};
 
 /// How a point finds its lights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Finder {
     TryAll,
-    /// Built on the CPU, around the points that will be lit.
-    SparseGrids,
+    /// Made on the CPU, for the very points that will be lit.
+    CpuLists,
     /// Built on the device, for any point.
     DenseGrids,
 }
@@ -72,16 +78,13 @@ pub struct FrameLights {
     block: Box<blocks::Lights>,
     uniforms: Arc<Buffer>,
     places: Scratch,
-    bricks: Scratch,
-    cells: Scratch,
-    lists: Scratch,
+    cpu: CpuCulling,
     device: DeviceCulling,
     finder: Finder,
 }
 
 impl FrameLights {
     pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
-        let texels = |name, format| Scratch::new(gpu, BufferDesc::texels(name, Memory::Upload, format));
         let uniforms = BufferDesc::new("the lights", Memory::Upload, BufferUsageFlags::UNIFORM_BUFFER);
         // The CPU reads the places back to cull them, so they are in memory that it caches.
         let places =
@@ -90,9 +93,7 @@ impl FrameLights {
             block: Box::new(Zeroable::zeroed()),
             uniforms: Buffer::new(gpu, uniforms, size_of::<blocks::Lights>())?,
             places: Scratch::new(gpu, places)?,
-            bricks: texels("the light grids", Format::R32G32B32A32_UINT)?,
-            cells: texels("the light grids", Format::R32G32_UINT)?,
-            lists: texels("the light lists", Format::R32_UINT)?,
+            cpu: CpuCulling::new(gpu)?,
             device: DeviceCulling::new(gpu)?,
             finder: Finder::TryAll,
         })
@@ -132,36 +133,26 @@ impl FrameLights {
         self.device.move_lights(recorder, pipelines, &stored.set, motion, pose, time)
     }
 
-    /// Builds sparse grids around the G-buffer's `pixels` and the lit vertices of `draws`.
+    /// Lists the lights of the G-buffer's `pixels`, and of the lit vertices of `draws`.
     pub fn cull_on_cpu<'a>(
         &mut self,
         lights: &LightSet,
         pose: &Pose,
-        pixels: &[Vec4],
+        pixels: &Pixels<'_>,
         draws: impl Iterator<Item = &'a Draw<'a>> + Clone,
         allowance: &Allowance,
     ) -> Result<()> {
         let regions =
             regions(lights, pose, draws.clone().map(|draw| draw.bounds).fold(Bounds::EMPTY, Bounds::union));
-        let batches = receivers::batches(pixels, draws);
-        let mut lists = SparseLists::default();
-        self.places.buffer.mapped(|texels: &mut [Vec4]| {
+        let vertices = receivers::batches(draws);
+        let lists = self.places.buffer.mapped(|texels: &mut [Vec4]| {
             let places = Places { texels, rows: lights.place_rows() };
-            for (class, region) in lights.classes.iter().zip(regions) {
-                lists.add_class(class, region, places, &batches);
-            }
+            cpu::Lists::new(&lights.classes, &regions, places, pixels, &vertices)
         });
-        allowance.check(self.tried_everywhere() + lists.longest_walk, false)?;
-
-        self.set_grids(&lists.grids);
-        self.bricks.write(&lists.bricks)?;
-        self.cells.write(&lists.cells)?;
-        self.lists.sized(4 * lists.entries)?.mapped(|mut rest: &mut [u32]| {
-            let rooms: Vec<_> =
-                lists.pieces.iter().filter_map(|piece| rest.split_off_mut(..piece.len())).collect();
-            rooms.into_par_iter().zip(&lists.pieces).for_each(|(room, piece)| room.copy_from_slice(piece));
-        });
-        Ok(())
+        allowance.check(self.tried_everywhere() + lists.longest_walk(), false)?;
+        self.block.picture_width = pixels.width() as u32;
+        self.set_grids(lists.grids());
+        self.cpu.write(&lists)
     }
 
     /// Records the building of dense grids, for any point in `receivers`.
@@ -198,7 +189,7 @@ impl FrameLights {
             Finder::DenseGrids => {
                 allowance.check(self.tried_everywhere() + self.device.longest_walk(), false)
             }
-            Finder::TryAll | Finder::SparseGrids => Ok(()),
+            Finder::TryAll | Finder::CpuLists => Ok(()),
         }
     }
 
@@ -206,13 +197,13 @@ impl FrameLights {
     pub fn resources(&self, stored: &StoredLights) -> [Resource; 6] {
         let (cells, lists) = match self.finder {
             Finder::DenseGrids => (&self.device.cells, &self.device.lists),
-            Finder::TryAll | Finder::SparseGrids => (&self.cells, &self.lists),
+            Finder::TryAll | Finder::CpuLists => (&self.cpu.cells, &self.cpu.lists),
         };
         [
             &self.uniforms,
             self.places(stored),
             &stored.looks,
-            &self.bricks.buffer,
+            &self.cpu.bricks.buffer,
             &cells.buffer,
             &lists.buffer,
         ]

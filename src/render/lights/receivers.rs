@@ -1,31 +1,17 @@
-//! The points that a frame will light, and the cells of a grid that they fall in.
+//! The vertices and centroids that a frame will light, and the cells of a grid that they fall in.
 
 use std::ops::Range;
 
-use glam::{Affine3A, IVec3, Vec3A, Vec4};
+use glam::{Affine3A, IVec3, Vec3A};
 use rayon::prelude::*;
 
 use super::grid::index_in;
+use super::patch::Extent;
 use crate::render::blocks::Grid;
 use crate::render::draws::Draw;
 use crate::scene::{Mesh, Shading};
 
 const POINTS_PER_BATCH: usize = 1 << 15;
-
-/// A box with SIMD corners.
-#[derive(Clone, Copy, Debug)]
-pub struct Extent {
-    pub min: Vec3A,
-    pub max: Vec3A,
-}
-
-impl Extent {
-    pub const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
-
-    pub fn add(&mut self, other: Self) {
-        (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
-    }
-}
 
 /// A cell that holds points, and the box around them. One cell may be marked several times.
 #[derive(Clone, Copy)]
@@ -37,17 +23,15 @@ pub struct Mark {
 
 /// Points for one thread to mark.
 pub enum Batch<'a> {
-    /// Texels of the G-buffer's first target: the very numbers that the shader will look up.
-    Pixels(&'a [Vec4]),
     Vertices(&'a Draw<'a>, Range<usize>),
     Centroids(&'a Draw<'a>, Range<usize>),
 }
 
-pub fn batches<'a, 'd: 'a>(pixels: &'a [Vec4], draws: impl Iterator<Item = &'d Draw<'d>>) -> Vec<Batch<'a>> {
+pub fn batches<'a>(draws: impl Iterator<Item = &'a Draw<'a>>) -> Vec<Batch<'a>> {
     let ranges = |count: usize| {
         (0..count).step_by(POINTS_PER_BATCH).map(move |start| start..count.min(start + POINTS_PER_BATCH))
     };
-    let mut batches: Vec<_> = pixels.chunks(POINTS_PER_BATCH).map(Batch::Pixels).collect();
+    let mut batches = Vec::new();
     for draw in draws {
         let Mesh { positions, triangles, .. } = &*draw.part.mesh;
         match draw.rate {
@@ -98,7 +82,6 @@ impl Marker {
 
     fn add_batch(&mut self, batch: &Batch<'_>) {
         match batch {
-            Batch::Pixels(pixels) => self.add_pixels(pixels),
             Batch::Vertices(draw, range) => {
                 self.add_mesh_points(
                     draw,
@@ -112,22 +95,6 @@ impl Marker {
                 self.add_mesh_points(draw, mesh.triangles[range.clone()].iter().map(centroid));
             }
         }
-    }
-
-    fn add_pixels(&mut self, pixels: &[Vec4]) {
-        let (mut run_cell, mut run) = (Vec3A::NAN, Extent::EMPTY);
-        // The fourth word is 0 for the background.
-        for position in
-            pixels.iter().filter(|texel| texel.w.to_bits() != 0).map(|&texel| Vec3A::from_vec4(texel))
-        {
-            let at = self.in_cells(position);
-            if !(at.cmpge(run_cell) & at.cmplt(run_cell + 1.0)).all() {
-                self.add(run_cell, run);
-                (run_cell, run) = (at.floor(), Extent::EMPTY);
-            }
-            run.add(Extent { min: position, max: position });
-        }
-        self.add(run_cell, run);
     }
 
     /// The shader's rounding may differ from ours, so each point is marked as a tiny box, in every cell

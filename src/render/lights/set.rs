@@ -46,6 +46,8 @@ pub struct LightSet {
     pub first_spectrum_row: usize,
     pub uniform_traits: u32,
     pub stored_traits: u32,
+    /// Whether some stored light has an ambient colour.
+    pub stores_ambient: bool,
     /// The scene's number of each stored light. Those that are never culled come first, then each class.
     pub numbers: Vec<u32>,
     pub classes: Vec<RangeClass>,
@@ -80,6 +82,7 @@ impl LightSet {
             (motion, traits_of(&light))
         };
         let (unsorted, traits): (Vec<Motion>, Vec<u32>) = stored.par_iter().map(motion_and_traits).unzip();
+        let has_ambient = |&number: &u32| source.light(number as usize).0.ambient != Vec3::ZERO;
         let (order, classes) = classes::sort(&unsorted, &source.carriers);
         let mut set = Self {
             lights: scene.lights.clone(),
@@ -91,6 +94,7 @@ impl LightSet {
             with_spectra: with_spectra.clone(),
             first_spectrum_row: 0,
             stored_traits: merged(traits),
+            stores_ambient: stored.par_iter().any(has_ambient),
             numbers: order.iter().map(|&index| stored[index as usize]).collect(),
             classes,
             motions: order.iter().map(|&index| unsorted[index as usize]).collect(),
@@ -150,7 +154,7 @@ impl LightSet {
             has_uniform_lights: (!self.uniforms.is_empty()).into(),
             has_unculled_lights: (self.unculled_count(finder) > 0).into(),
             grid_count: if finder == Finder::TryAll { 0 } else { self.classes.len() as u32 },
-            grids_are_sparse: (finder == Finder::SparseGrids).into(),
+            grids_are_sparse: (finder == Finder::CpuLists).into(),
             ..others
         }
     }

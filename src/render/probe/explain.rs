@@ -94,7 +94,8 @@ impl Drawn<'_> {
     ) -> Result<Vec<Vec<blocks::LightTerm>>> {
         let (gpu, plan, draw) = (&self.pipelines.gpu, self.plan, self.draw(hit));
         let Features { tonemap, srgb, .. } = plan.output.features;
-        let features = plan.surface_features(Features { tonemap, srgb, ..plan.light_features() }, draw);
+        let features =
+            plan.surface_features(Features { tonemap, srgb, ..plan.light_features(draw.rate) }, draw);
         let lighting = plan.scene.lighting_of(&plan.scene.materials[draw.material]);
         let pipeline = self.pipelines.compute("probe.comp", Inputs::Probe, Some(lighting), features)?;
 

@@ -25,9 +25,7 @@ const LIGHT_PASSES_GLASS: u32 = 8;
 
 /// Whether the scene's transport can draw what its settings ask for.
 pub fn is_traced(scene: &Scene, goal: Goal) -> bool {
-    scene.settings.transport != Transport::Local
-        && goal != Goal::LightCounts
-        && fallback_note(scene).is_none()
+    scene.settings.transport != Transport::Local && !goal.counts_lights() && fallback_note(scene).is_none()
 }
 
 /// Why a frame is not what the scene's transport and view ask for.

@@ -1,0 +1,135 @@
+//! The lights of one class, sorted by where they are, so that those near a box are found quickly.
+
+use std::ops::Range;
+
+use glam::{IVec3, Vec3A, Vec4};
+use rayon::prelude::*;
+
+use super::classes::RangeClass;
+use super::grid::index_in;
+use super::patch::Extent;
+use crate::render::blocks::Grid;
+use crate::scene::Bounds;
+
+const LIGHTS_PER_TASK: usize = 1 << 14;
+
+/// The stored lights in this frame: `rows` texels each.
+#[derive(Clone, Copy)]
+pub struct Places<'a> {
+    pub texels: &'a [Vec4],
+    pub rows: usize,
+}
+
+/// A light's centre and the square of its range, and its index among the stored lights.
+#[derive(Clone, Copy, Default)]
+pub struct Ball {
+    pub place: Vec4,
+    pub light: u32,
+}
+
+pub struct Bins {
+    layout: Layout,
+    /// Where each bin starts in `balls`, and where the last one ends.
+    starts: Vec<u32>,
+    balls: Vec<Ball>,
+}
+
+impl Bins {
+    /// Keeps only the lights near some box of `wanted`: of a million, most are near no surface.
+    /// Outside `region`, the class reaches nothing that is drawn.
+    pub fn new(class: &RangeClass, region: Bounds, places: Places<'_>, wanted: &[Extent]) -> Self {
+        let layout = Layout::new(class, region);
+        let mut is_near = vec![false; layout.size.element_product() as usize];
+        for extent in wanted {
+            layout.for_rows_near(extent, |row| is_near[row].fill(true));
+        }
+        let texels = &places.texels[places.rows * class.lights.start..places.rows * class.lights.end];
+        let tasks = texels.par_chunks(places.rows * LIGHTS_PER_TASK).enumerate().map(|(task, texels)| {
+            let first = (class.lights.start + task * LIGHTS_PER_TASK) as u32;
+            let lights = (first..).zip(texels.iter().step_by(places.rows));
+            let binned = lights.map(|(light, &place)| (layout.bin_of(Vec3A::from_vec4(place)), light));
+            binned.filter(|&(bin, _)| is_near[bin as usize]).collect::<Vec<_>>()
+        });
+        let near: Vec<_> = tasks.collect();
+
+        // A counting sort. Filling a bin moves its start to the next one's, so the counts begin two ahead.
+        let mut starts = vec![0u32; is_near.len() + 2];
+        near.iter().flatten().for_each(|&(bin, _)| starts[bin as usize + 2] += 1);
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        let mut balls = vec![Ball::default(); total as usize];
+        for &(bin, light) in near.iter().flatten() {
+            let place = places.texels[places.rows * light as usize];
+            let next = &mut starts[bin as usize + 1];
+            // The little extra covers the shader's rounding.
+            balls[*next as usize] = Ball { place: place.with_w(1.0001 / place.w), light };
+            *next += 1;
+        }
+        Self { layout, starts, balls }
+    }
+
+    /// Each light whose ball touches `extent`, which must be one of those that the bins were made for.
+    pub fn for_lights_touching(&self, extent: &Extent, mut visit: impl FnMut(&Ball)) {
+        self.layout.for_rows_near(extent, |row| {
+            for ball in &self.balls[self.starts[row.start] as usize..self.starts[row.end] as usize] {
+                let center = Vec3A::from_vec4(ball.place);
+                if center.distance_squared(center.max(extent.min).min(extent.max)) <= ball.place.w {
+                    visit(ball);
+                }
+            }
+        });
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Layout {
+    region: Extent,
+    origin: Vec3A,
+    bins_per_unit: f32,
+    size: IVec3,
+    longest_range: f32,
+}
+
+impl Layout {
+    fn new(class: &RangeClass, region: Bounds) -> Self {
+        const MAX_BINS: usize = 1 << 19;
+        let side = class.typical_range().max(class.longest / 8.0);
+        let Grid { origin, cells_per_unit, size, .. } = Grid::covering(region, side, MAX_BINS);
+        Self {
+            region: Extent { min: region.min.into(), max: region.max.into() },
+            origin: origin.into(),
+            bins_per_unit: cells_per_unit,
+            size,
+            longest_range: 1.001 * class.longest,
+        }
+    }
+
+    /// A position outside the region falls in the nearest bin.
+    fn bin_at(&self, position: Vec3A) -> IVec3 {
+        ((position - self.origin) * self.bins_per_unit)
+            .clamp(Vec3A::ZERO, self.size.as_vec3a() - 1.0)
+            .as_ivec3()
+    }
+
+    fn bin_of(&self, position: Vec3A) -> u32 {
+        index_in(self.size, self.bin_at(position)) as u32
+    }
+
+    /// Each row of bins that may hold a light that reaches `extent`.
+    fn for_rows_near(&self, extent: &Extent, mut visit: impl FnMut(Range<usize>)) {
+        if (extent.max.cmplt(self.region.min) | extent.min.cmpgt(self.region.max)).any() {
+            return;
+        }
+        let (low, high) =
+            (self.bin_at(extent.min - self.longest_range), self.bin_at(extent.max + self.longest_range));
+        for z in low.z..=high.z {
+            for y in low.y..=high.y {
+                let start = index_in(self.size, IVec3::new(low.x, y, z));
+                visit(start..start + (high.x - low.x + 1) as usize);
+            }
+        }
+    }
+}

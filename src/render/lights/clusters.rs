@@ -1,0 +1,206 @@
+//! Lists for pixels, made on the CPU from the G-buffer.
+//!
+//! A cluster is the pixels of one small tile that lie close together in the world: mostly the whole tile,
+//! and a part of it where it spans an edge or a distant floor. It gets one list, of the lights of all classes.
+//! So pixels that run together mostly walk the same list, and a near surface is cut finer than a far one.
+
+use std::ops::Range;
+
+use glam::{Vec3A, Vec4};
+use rayon::prelude::*;
+
+use super::bins::{Bins, Places};
+use super::classes::RangeClass;
+use super::lists::{Budget, List, Lister, Piece};
+use super::patch::{Extent, Patch};
+use crate::scene::Bounds;
+
+const BACKGROUND: u32 = u32::MAX;
+/// Smaller clusters have shorter lists, but there are more to make. These sizes were the fastest of those tried.
+const TILE_SIDE: usize = 8;
+const CLUSTERS_PER_RANGE: f32 = 3.0;
+const CLUSTERS_PER_GROUP_SIDE: f32 = 3.0;
+const TILES_PER_BAND: usize = 4;
+
+/// The rows of the G-buffer's first two targets: the very numbers that the shader will light.
+#[derive(Default)]
+pub struct Pixels<'a> {
+    pub positions: Vec<&'a [Vec4]>,
+    pub normals: Vec<&'a [Vec4]>,
+    /// Whether a light behind a pixel's surface adds nothing to it.
+    pub are_front_lit: bool,
+}
+
+impl Pixels<'_> {
+    pub fn width(&self) -> usize {
+        self.positions.first().map_or(0, |row| row.len())
+    }
+
+    pub fn count(&self) -> usize {
+        self.width() * self.positions.len()
+    }
+
+    /// Each pixel of a part of a row that shows a surface, with its column.
+    fn in_row(&self, y: usize, columns: Range<usize>) -> impl Iterator<Item = (usize, Patch)> {
+        let texels = self.positions[y][columns.clone()].iter().zip(&self.normals[y][columns.clone()]);
+        let at = |texel| Extent::at(Vec3A::from_vec4(texel));
+        // A position's fourth word is 0 for the background.
+        let shown = columns.zip(texels).filter(|(_, (position, _))| position.w.to_bits() != 0);
+        shown
+            .map(move |(x, (&position, &normal))| (x, Patch { positions: at(position), normals: at(normal) }))
+    }
+}
+
+/// How large a cluster may be.
+#[derive(Clone, Copy)]
+struct Size {
+    /// The side of its tile, in pixels.
+    tile: usize,
+    /// The side of a box that holds it, in the world.
+    side: f32,
+}
+
+/// Some rows of the picture, for one thread to work on.
+pub struct Band {
+    /// Each pixel's cluster.
+    numbers: Vec<u32>,
+    clusters: Vec<Patch>,
+    /// The clusters' numbers, with neighbours in the world next to each other.
+    order: Vec<u32>,
+    /// Runs of `order`, and the box around each.
+    groups: Vec<(Extent, Range<usize>)>,
+}
+
+/// Returns the bands from the top down, each with a list for each of its clusters.
+pub fn list(
+    pixels: &Pixels<'_>,
+    classes: &[RangeClass],
+    regions: &[Bounds],
+    places: Places<'_>,
+) -> Vec<(Band, Piece)> {
+    let side =
+        classes.iter().map(|class| class.typical_range() / CLUSTERS_PER_RANGE).fold(f32::MAX, f32::min);
+    let mut size = Size { tile: TILE_SIDE, side };
+    loop {
+        let (height, band_height) = (pixels.positions.len(), TILES_PER_BAND * size.tile);
+        let bands = (0..height).into_par_iter().step_by(band_height);
+        let bands: Vec<_> =
+            bands.map(|top| Band::new(pixels, top..height.min(top + band_height), size)).collect();
+        let wanted: Vec<_> = bands.iter().flat_map(|band| &band.groups).map(|group| group.0).collect();
+        let bins =
+            classes.iter().zip(regions).map(|(class, &region)| Bins::new(class, region, places, &wanted));
+        let (bins, budget) = (bins.collect::<Vec<_>>(), Budget::default());
+        let pieces = bands.par_iter().map(|band| band.list(Lister::new(&bins, places, &budget)));
+        if let Some(pieces) = pieces.collect::<Option<Vec<_>>>() {
+            return bands.into_iter().zip(pieces).collect();
+        }
+        // The lists passed their budget. Fewer, larger clusters repeat each light less often.
+        size = Size { tile: (2 * size.tile).min(pixels.width().max(height)), side: 2.0 * size.side };
+    }
+}
+
+impl Band {
+    fn new(pixels: &Pixels<'_>, rows: Range<usize>, size: Size) -> Self {
+        let width = pixels.width();
+        let numbers = vec![BACKGROUND; width * rows.len()];
+        let mut band = Self { numbers, clusters: Vec::new(), order: Vec::new(), groups: Vec::new() };
+        for top in rows.clone().step_by(size.tile) {
+            for left in (0..width).step_by(size.tile) {
+                let tile = [left..width.min(left + size.tile), top..rows.end.min(top + size.tile)];
+                band.add_tile(pixels, tile, rows.start, size.side);
+            }
+        }
+        if !pixels.are_front_lit {
+            band.clusters.iter_mut().for_each(|cluster| cluster.normals = Extent::ANY_WAY);
+        }
+        band.group(CLUSTERS_PER_GROUP_SIDE * size.side);
+        band
+    }
+
+    fn add_tile(
+        &mut self,
+        pixels: &Pixels<'_>,
+        [columns, rows]: [Range<usize>; 2],
+        band_top: usize,
+        side: f32,
+    ) {
+        let width = pixels.width();
+        let mut whole = Patch::EMPTY;
+        for y in rows.clone() {
+            pixels.in_row(y, columns.clone()).for_each(|(_, pixel)| whole.add(pixel));
+        }
+        if whole.is_empty() {
+            return;
+        }
+        if whole.fits(side) {
+            for y in rows {
+                self.numbers[(y - band_top) * width..][columns.clone()].fill(self.clusters.len() as u32);
+            }
+            return self.clusters.push(whole);
+        }
+        // Each pixel joins the cluster to its left, or else the one above it, or else starts its own.
+        for y in rows.clone() {
+            for (x, pixel) in pixels.in_row(y, columns.clone()) {
+                let at = (y - band_top) * width + x;
+                let left = if x > columns.start { self.numbers[at - 1] } else { BACKGROUND };
+                let above = if y > rows.start { self.numbers[at - width] } else { BACKGROUND };
+                self.numbers[at] = self.join([left, above], pixel, side);
+            }
+        }
+    }
+
+    fn join(&mut self, neighbours: [u32; 2], pixel: Patch, side: f32) -> u32 {
+        for number in neighbours {
+            let Some(cluster) = self.clusters.get_mut(number as usize) else { continue };
+            let mut grown = *cluster;
+            grown.add(pixel);
+            if grown.fits(side) {
+                *cluster = grown;
+                return number;
+            }
+        }
+        self.clusters.push(pixel);
+        self.clusters.len() as u32 - 1
+    }
+
+    /// Clusters in one cube of this side share their search for the lights nearby.
+    fn group(&mut self, side: f32) {
+        let Some(origin) = self.clusters.first().map(|cluster| cluster.positions.min) else { return };
+        let cube = |cluster: &Patch| {
+            let [x, y, z] =
+                ((cluster.positions.min - origin) / side).floor().to_array().map(|at| at as i64 & 0x1f_ffff);
+            z << 42 | y << 21 | x
+        };
+        let mut sorted: Vec<(i64, u32)> = self.clusters.iter().map(cube).zip(0..).collect();
+        sorted.sort_unstable_by_key(|&(cube, _)| cube);
+        for run in sorted.chunk_by(|a, b| a.0 == b.0) {
+            let (start, mut around) = (self.order.len(), Extent::EMPTY);
+            for &(_, number) in run {
+                around.add(self.clusters[number as usize].positions);
+                self.order.push(number);
+            }
+            self.groups.push((around, start..self.order.len()));
+        }
+    }
+
+    fn list(&self, mut lister: Lister<'_>) -> Option<Piece> {
+        let mut lists = vec![[0; 2]; self.clusters.len()];
+        for (around, run) in &self.groups {
+            let numbers = &self.order[run.clone()];
+            let clusters = numbers.iter().map(|&number| &self.clusters[number as usize]);
+            lister.list_group(around, clusters, |index, list| lists[numbers[index] as usize] = list)?;
+        }
+        Some(Piece { lists, entries: lister.entries })
+    }
+
+    pub fn pixel_count(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// Gives each pixel the list of its cluster.
+    pub fn write_by_pixel(&self, lists: &[List], pixels: &mut [List]) {
+        for (pixel, &number) in pixels.iter_mut().zip(&self.numbers) {
+            *pixel = lists.get(number as usize).copied().unwrap_or_default();
+        }
+    }
+}
