@@ -279,14 +279,6 @@ fn a_light_on_the_horizon_is_kept_where_a_model_jumps_there() {
 }
 
 #[test]
-fn lists_that_pass_their_budget_are_made_coarser_and_stay_whole() {
-    // The tiny lights would give each of 5,000 pixels a list of its own, and each list would hold the heap.
-    let heap = field(4000, 1, "min = [0, 1, 1]; max = [0, 1, 1]; range = 40; intensity = 0.0002");
-    let scene = format!("[camera]\nposition = [0, 0, 4]\n{ROOM}{heap}{}", field(100, 1, "range = 0.01"));
-    assert!(telling_pixels(&Judge::new().paths_agree("fragment", "size = [71, 71]", &scene)) > 4000);
-}
-
-#[test]
 fn a_surface_on_the_far_plane_is_not_taken_for_background() {
     let camera = "[camera]\nposition = [0, 0, 4]\northo_height = 1\nnear = 2\nfar = 4\n";
     let lights = field(20, 1, "min = [-1, -1, 1]; max = [1, 1, 1]; range = 3; intensity = 0.04");

@@ -47,8 +47,14 @@ impl Bins {
         let tasks = texels.par_chunks(places.rows * LIGHTS_PER_TASK).enumerate().map(|(task, texels)| {
             let first = (class.lights.start + task * LIGHTS_PER_TASK) as u32;
             let lights = (first..).zip(texels.iter().step_by(places.rows));
-            let binned = lights.map(|(light, &place)| (layout.bin_of(Vec3A::from_vec4(place)), light));
-            binned.filter(|&(bin, _)| is_near[bin as usize]).collect::<Vec<_>>()
+            // Every light is written and only some are kept, since a branch here would often be mispredicted.
+            let (mut near, mut count) = (vec![(0, 0); LIGHTS_PER_TASK], 0);
+            for (light, &place) in lights {
+                let bin = index_in(layout.size, layout.bin_at(Vec3A::from_vec4(place)));
+                near[count] = (bin as u32, light);
+                count += usize::from(is_near[bin]);
+            }
+            near[..count].to_vec()
         });
         let near: Vec<_> = tasks.collect();
 
@@ -87,7 +93,8 @@ impl Bins {
 #[derive(Clone, Copy)]
 struct Layout {
     region: Extent,
-    origin: Vec3A,
+    first_middle: Vec3A,
+    last_bin: Vec3A,
     bins_per_unit: f32,
     size: IVec3,
     longest_range: f32,
@@ -100,7 +107,8 @@ impl Layout {
         let Grid { origin, cells_per_unit, size, .. } = Grid::covering(region, side, MAX_BINS);
         Self {
             region: Extent { min: region.min.into(), max: region.max.into() },
-            origin: origin.into(),
+            first_middle: Vec3A::from(origin) + 0.5 / cells_per_unit,
+            last_bin: size.as_vec3a() - 1.0,
             bins_per_unit: cells_per_unit,
             size,
             longest_range: 1.001 * class.longest,
@@ -109,13 +117,12 @@ impl Layout {
 
     /// A position outside the region falls in the nearest bin.
     fn bin_at(&self, position: Vec3A) -> IVec3 {
-        ((position - self.origin) * self.bins_per_unit)
-            .clamp(Vec3A::ZERO, self.size.as_vec3a() - 1.0)
-            .as_ivec3()
-    }
-
-    fn bin_of(&self, position: Vec3A) -> u32 {
-        index_in(self.size, self.bin_at(position)) as u32
+        // A float this large has no bits for a fraction, so adding it rounds, and leaves the whole number in the
+        // low bits. `as i32` checks its range, and takes several times as long.
+        const WHOLE: f32 = (1 << 23) as f32;
+        let at = (position - self.first_middle) * self.bins_per_unit;
+        let at = Vec3A::select(at.cmpgt(Vec3A::ZERO), at.min(self.last_bin), Vec3A::ZERO);
+        IVec3::from((at + WHOLE).to_array().map(|at| (at.to_bits() - WHOLE.to_bits()) as i32))
     }
 
     /// Each row of bins that may hold a light that reaches `extent`.

@@ -71,15 +71,16 @@ pub struct Band {
     groups: Vec<(Extent, Range<usize>)>,
 }
 
-/// Returns the bands from the top down, each with a list for each of its clusters.
+/// Returns the bands from the top down, each with a list for each of its clusters. `max_entries` must have
+/// room for one list of all the lights.
 pub fn list(
     pixels: &Pixels<'_>,
     classes: &[RangeClass],
     regions: &[Bounds],
     places: Places<'_>,
+    max_entries: usize,
 ) -> Vec<(Band, Piece)> {
-    let side =
-        classes.iter().map(|class| class.typical_range() / CLUSTERS_PER_RANGE).fold(f32::MAX, f32::min);
+    let side = classes.iter().zip(regions).map(cluster_side).fold(f32::MAX, f32::min);
     let mut size = Size { tile: TILE_SIDE, side };
     loop {
         let (height, band_height) = (pixels.positions.len(), TILES_PER_BAND * size.tile);
@@ -89,7 +90,7 @@ pub fn list(
         let wanted: Vec<_> = bands.iter().flat_map(|band| &band.groups).map(|group| group.0).collect();
         let bins =
             classes.iter().zip(regions).map(|(class, &region)| Bins::new(class, region, places, &wanted));
-        let (bins, budget) = (bins.collect::<Vec<_>>(), Budget::default());
+        let (bins, budget) = (bins.collect::<Vec<_>>(), Budget::new(max_entries));
         let pieces = bands.par_iter().map(|band| band.list(Lister::new(&bins, places, &budget)));
         if let Some(pieces) = pieces.collect::<Option<Vec<_>>>() {
             return bands.into_iter().zip(pieces).collect();
@@ -97,6 +98,15 @@ pub fn list(
         // The lists passed their budget. Fewer, larger clusters repeat each light less often.
         size = Size { tile: (2 * size.tile).min(pixels.width().max(height)), side: 2.0 * size.side };
     }
+}
+
+/// Lights that are tiny but far apart need no tiny clusters: a larger one still holds few of them.
+fn cluster_side((class, region): (&RangeClass, &Bounds)) -> f32 {
+    if region.is_empty() {
+        return f32::MAX;
+    }
+    let spacing = (region.size().as_dvec3().element_product() / class.lights.len() as f64).cbrt() as f32;
+    (class.typical_range() / CLUSTERS_PER_RANGE).max(spacing / 2.0)
 }
 
 impl Band {
@@ -201,6 +211,79 @@ impl Band {
     pub fn write_by_pixel(&self, lists: &[List], pixels: &mut [List]) {
         for (pixel, &number) in pixels.iter_mut().zip(&self.numbers) {
             *pixel = lists.get(number as usize).copied().unwrap_or_default();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3;
+
+    use super::*;
+    use crate::render::blocks::Motion;
+    use crate::render::lights::classes;
+    use crate::render::lights::set::Carrier;
+    use crate::scene::Parent;
+
+    /// A point in the cube from -1 to 1, spread evenly as `index` grows.
+    fn scattered(index: usize) -> Vec3 {
+        (Vec3::new(0.819_172_5, 0.671_043_6, 0.549_700_5) * index as f32).fract_gl() * 2.0 - 1.0
+    }
+
+    #[test]
+    fn a_pixels_list_holds_every_light_in_range_and_in_front_whatever_the_budget() {
+        let motions = (0..600).map(|index| Motion {
+            home: 2.0 * scattered(index),
+            inverse_range_squared: [0.15f32, 0.8, 4.0][index % 3].powi(-2),
+            velocity: Vec3::ZERO,
+            carrier: 0,
+        });
+        let motions: Vec<_> = motions.collect();
+        let (order, classes) = classes::sort(&motions, &[Carrier::Parent(Parent::World)]);
+        let lights = order.iter().map(|&index| motions[index as usize]);
+        let lights: Vec<_> = lights.map(|light| light.home.extend(light.inverse_range_squared)).collect();
+        let regions = vec![Bounds { min: Vec3::splat(-3.0), max: Vec3::splat(3.0) }; classes.len()];
+
+        // A wavy sheet, with a step in it and some background.
+        let (width, height) = (45, 37);
+        let pixel = |index: usize| {
+            let (x, y) = ((index % width) as f32 / 15.0 - 1.5, (index / width) as f32 / 15.0 - 1.2);
+            let z = 0.2 * (3.0 * x).sin() + if x + y > 0.3 { 1.0 } else { 0.0 };
+            let normal = Vec3::new(-0.6 * (3.0 * x).cos(), 0.0, 1.0).normalize();
+            (Vec4::new(x, y, z, if index.is_multiple_of(11) { 0.0 } else { 1.0 }), normal.extend(0.0))
+        };
+        let (positions, normals): (Vec<_>, Vec<_>) = (0..width * height).map(pixel).unzip();
+        let pixels = Pixels {
+            positions: positions.chunks(width).collect(),
+            normals: normals.chunks(width).collect(),
+            are_front_lit: true,
+        };
+
+        for budget in [usize::MAX, 5000, lights.len()] {
+            let bands = list(&pixels, &classes, &regions, Places { texels: &lights, rows: 1 }, budget);
+            assert!(bands.iter().map(|(_, piece)| piece.entries.len()).sum::<usize>() <= budget);
+            let lists = bands.iter().flat_map(|(band, piece)| {
+                let mut lists = vec![[0; 2]; band.pixel_count()];
+                band.write_by_pixel(&piece.lists, &mut lists);
+                lists.into_iter().map(|[start, length]| &piece.entries[start as usize..][..length as usize])
+            });
+            let lists: Vec<_> = lists.collect();
+            assert_eq!(lists.len(), positions.len());
+            let (mut in_range, mut listed) = (0, 0);
+            for index in (0..lists.len()).filter(|&index| positions[index].w != 0.0) {
+                for (number, light) in (0..).zip(&lights) {
+                    let offset = (light - positions[index]).truncate();
+                    let is_in_range = offset.length_squared() * light.w < 1.0;
+                    if is_in_range && offset.dot(normals[index].truncate()) > 0.0 {
+                        let times_listed = lists[index].iter().filter(|&&entry| entry == number).count();
+                        assert_eq!(times_listed, 1, "pixel {index}, light {number}, budget {budget}");
+                    }
+                    in_range += usize::from(is_in_range);
+                }
+                listed += lists[index].len();
+            }
+            // Only by leaving out lights that are behind can the lists be shorter than this.
+            assert!(budget != usize::MAX || listed < in_range, "{listed} listed, {in_range} in range");
         }
     }
 }

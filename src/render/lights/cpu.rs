@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::bins::Places;
 use super::classes::RangeClass;
 use super::clusters::{self, Band, Pixels};
-use super::lists::{List, Piece};
+use super::lists::{List, MAX_ENTRIES, Piece};
 use super::receivers::Batch;
 use super::sparse::SparseGrids;
 use crate::error::Result;
@@ -44,7 +44,7 @@ impl Lists {
         }
         let bands = match pixels.count() {
             0 => Vec::new(),
-            _ => clusters::list(pixels, classes, regions, places),
+            _ => clusters::list(pixels, classes, regions, places, MAX_ENTRIES),
         };
         Self { bands, sparse }
     }

@@ -8,14 +8,22 @@ use super::bins::{Bins, Places};
 use super::patch::{Extent, Patch};
 
 /// A heap of lights could fill any memory with copies of one list. Past this, larger patches are tried.
-const MAX_ENTRIES: usize = 1 << 24;
+pub const MAX_ENTRIES: usize = 1 << 24;
 
 /// Where a list starts, and its length: one texel of `grid_cells`.
 pub type List = [u32; 2];
 
-/// The entries that all threads have made so far.
-#[derive(Default)]
-pub struct Budget(AtomicUsize);
+/// How many entries all threads together may make.
+pub struct Budget {
+    limit: usize,
+    spent: AtomicUsize,
+}
+
+impl Budget {
+    pub fn new(limit: usize) -> Self {
+        Self { limit, spent: AtomicUsize::new(0) }
+    }
+}
 
 /// Makes lists, one after another, for one thread.
 pub struct Lister<'a> {
@@ -45,12 +53,12 @@ impl<'a> Lister<'a> {
         let first = self.entries.len();
         for (index, patch) in patches.enumerate() {
             keep(index, self.list(patch));
-            if self.entries.len() > MAX_ENTRIES {
+            if self.entries.len() > self.budget.limit {
                 return None;
             }
         }
         let added = self.entries.len() - first;
-        (self.budget.0.fetch_add(added, Ordering::Relaxed) + added <= MAX_ENTRIES).then_some(())
+        (self.budget.spent.fetch_add(added, Ordering::Relaxed) + added <= self.budget.limit).then_some(())
     }
 
     fn gather(&mut self, around: &Extent) {

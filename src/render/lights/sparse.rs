@@ -9,13 +9,13 @@ use rayon::prelude::*;
 
 use super::bins::{Bins, Places};
 use super::classes::RangeClass;
-use super::lists::{Budget, Lister, Piece};
+use super::lists::{Budget, Lister, MAX_ENTRIES, Piece};
 use super::patch::{Extent, Patch};
 use super::receivers::{self, Batch};
 use crate::render::blocks::Grid;
 use crate::scene::Bounds;
 
-const MAX_CELLS: usize = 1 << 25;
+const MAX_CELLS: usize = 1 << 23;
 const BRICKS_PER_TASK: usize = 64;
 
 /// One texel of `grid_bricks`.
@@ -114,7 +114,7 @@ impl Occupied {
 
     /// `None` if the lists are too long.
     fn list_lights(&self, bins: Bins, places: Places<'_>) -> Option<Vec<Piece>> {
-        let (bins, budget) = ([bins], Budget::default());
+        let (bins, budget) = ([bins], Budget::new(MAX_ENTRIES));
         let tasks = self.filled.par_chunks(BRICKS_PER_TASK).map(|bricks| {
             let (mut lister, mut lists) = (Lister::new(&bins, places, &budget), Vec::new());
             for (around, cells) in bricks {
