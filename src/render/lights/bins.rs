@@ -21,7 +21,6 @@ pub struct Places<'a> {
 }
 
 /// A light's centre and the square of its range, and its index among the stored lights.
-#[derive(Clone, Copy, Default)]
 pub struct Ball {
     pub place: Vec4,
     pub light: u32,
@@ -66,15 +65,18 @@ impl Bins {
             total += *start;
             *start = total;
         }
-        let mut balls = vec![Ball::default(); total as usize];
+        let mut sorted = vec![0; total as usize];
         for &(bin, light) in near.iter().flatten() {
-            let place = places.texels[places.rows * light as usize];
             let next = &mut starts[bin as usize + 1];
-            // The little extra covers the shader's rounding.
-            balls[*next as usize] = Ball { place: place.with_w(1.0001 / place.w), light };
+            sorted[*next as usize] = light;
             *next += 1;
         }
-        Self { layout, starts, balls }
+        let balls = sorted.into_par_iter().with_min_len(LIGHTS_PER_TASK).map(|light| {
+            let place = places.texels[places.rows * light as usize];
+            // The little extra covers the shader's rounding.
+            Ball { place: place.with_w(1.0001 / place.w), light }
+        });
+        Self { layout, starts, balls: balls.collect() }
     }
 
     /// Each light whose ball touches `extent`, which must be one of those that the bins were made for.
