@@ -92,7 +92,8 @@ impl Files {
     fn write(&mut self, path: PathBuf, session: &mut Session) -> bool {
         // A lab's pictures are judged from the lab's own camera.
         let view = if session.lab.is_none() { session.view_edits() } else { Vec::new() };
-        session.edit(&[view, session.stale_params()].concat());
+        let stale = session.stale_params();
+        session.edit(&[view, stale].concat());
         let Some(document) = &mut session.document else { return false };
         if let Err(error) = document.save(path.clone()) {
             self.waiting = None;

@@ -122,7 +122,11 @@ fn every_kind_of_save_shows_in_the_window_and_a_broken_one_keeps_the_last_pictur
     screen.wait_for_color(corner, [255; 3]);
     screen.wait_until("the error is gone", |screen| screen.find(ERROR_BORDER, [0, 0]).is_none());
 
+    // Minimising unmaps the window. A save made meanwhile shows when it comes back.
+    screen.act("windowunmap --sync WINDOW");
+    screen.wait_for_color(corner, [0; 3]);
     screen.write("tint.glsl", "const float TINT = 0.4;");
+    screen.act("windowmap --sync WINDOW windowfocus --sync WINDOW");
     screen.wait_for_color(corner, [102; 3]);
     save_map(&screen, [0, 0, 255]);
     screen.wait_for_color(corner, [0, 0, 102]);

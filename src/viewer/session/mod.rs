@@ -23,6 +23,9 @@ use crate::scene::{DebugView, Lens, Scene, Transport};
 /// Most edits are built within this time. Waiting for them saves drawing a frame that is already out of date.
 const SHORT_WAIT: Duration = Duration::from_millis(15);
 
+/// A save waits this long for a build, and then goes ahead: the file matters more.
+const SAVE_WAIT: Duration = Duration::from_secs(10);
+
 /// Past this, a wide lens would distort more than cutting the sides off does.
 const MOST_WIDENING: f32 = 2.5;
 
@@ -222,7 +225,15 @@ impl Session {
 
     /// The edits that remove the parameters of plugins that were tried and left. The window ignores them
     /// while there are unsaved edits, so that going back to a plugin finds its values; a saved file may not.
-    pub fn stale_params(&self) -> Vec<Edit> {
+    pub fn stale_params(&mut self) -> Vec<Edit> {
+        // Only a built scene says which parameters are in use.
+        let deadline = Instant::now() + SAVE_WAIT;
+        while self.answered < self.asked && !self.is_opening && self.is_edited() {
+            match self.worker.replies.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(reply) => self.receive(reply),
+                Err(_) => break,
+            }
+        }
         let is_current =
             |document: &&Document| document.is_edited() && document.overrides().lighting.is_none();
         let is_plain = self.split.iter().all(|split| split.variants[0].lighting.is_none())

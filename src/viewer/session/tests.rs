@@ -79,7 +79,7 @@ fn a_parameter_compiles_nothing_and_waits_for_its_plugin_while_another_is_tried(
     assert_eq!(bench.gpu.pipeline_count(), pipelines);
 
     bench.session.edit(&[Edit::set("render.lighting", "lambert")]);
-    bench.draw_when(|scene| scene.lighting.name == "lambert");
+    // A save may come before the edit has been built.
     let stale = bench.session.stale_params();
     assert_eq!(stale.iter().map(Edit::key).collect::<Vec<_>>(), ["materials.default.params.level"]);
     bench.session.edit(&[Edit::set("render.lighting", "paint.glsl")]);
