@@ -54,10 +54,7 @@ void main() {
     Surface s = Surface(given.position, given.normal, given.tangent, vector(given.to_eye), given.uv,
                         vector(given.ambient), vector(given.diffuse), vector(given.specular), given.shininess,
                         given.roughness, given.metallic);
-    Reflected reflected = Reflected(vec3(0), vec3(0));
-    if (can_be_lit(s, vector(given.to_light))) {
-        reflected = shade(s, vector(given.to_light));
-    }
+    Reflected reflected = shade(s, vector(given.to_light));
     vec3 ambient = base(s, vector(given.ambient_light));
     for (int channel = 0; channel < 3; channel++) {
         outputs[9 * index + channel] = reflected.diffuse[channel];

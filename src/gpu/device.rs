@@ -123,19 +123,28 @@ impl Gpu {
 
     /// Whether images of this format can be used in all the given ways.
     pub fn supports(&self, format: vk::Format, uses: vk::FormatFeatureFlags) -> bool {
-        self.format_properties(format).optimal_tiling_features.contains(uses)
-    }
-
-    /// Whether the CPU can read what is drawn in this format where it lies. Only a software device is asked:
-    /// a GPU that offers it draws into such memory slowly.
-    pub fn can_map_targets(&self, format: vk::Format) -> bool {
-        let uses = vk::FormatFeatureFlags::COLOR_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
-        self.info().is_software && self.format_properties(format).linear_tiling_features.contains(uses)
-    }
-
-    fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         // SAFETY: a query about our own physical device.
-        unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }
+        let properties =
+            unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) };
+        properties.optimal_tiling_features.contains(uses)
+    }
+
+    /// Whether the CPU can read such a target where it lies. Only a software device is asked: a GPU that
+    /// offers it draws into such memory slowly.
+    pub fn can_map_target(&self, format: vk::Format, [width, height]: [u32; 2]) -> bool {
+        // SAFETY: a query about our own physical device.
+        let offer = || unsafe {
+            self.instance.raw.get_physical_device_image_format_properties(
+                self.adapter.raw,
+                format,
+                vk::ImageType::TYPE_2D,
+                vk::ImageTiling::LINEAR,
+                vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED,
+                vk::ImageCreateFlags::empty(),
+            )
+        };
+        self.info().is_software
+            && offer().is_ok_and(|offer| width <= offer.max_extent.width && height <= offer.max_extent.height)
     }
 
     /// Fails if the validation layers have said anything since the last check.

@@ -19,7 +19,7 @@ pub struct ImageDesc {
     pub usage: vk::ImageUsageFlags,
     pub mip_levels: u32,
     pub samples: u32,
-    /// Laid out in rows, in memory that the CPU can read. Ask [`Gpu::can_map_targets`] first.
+    /// Laid out in rows, in memory that the CPU can read. Ask [`Gpu::can_map_target`] first.
     pub is_mapped: bool,
 }
 

@@ -53,7 +53,8 @@ pub fn choose(
         return Err(Error::new(format!("the deferred path lights each pixel, so it is per fragment by nature and cannot do `{rate}` shading"))
             .with_help("use `--shading fragment`, or `--path clustered`, which works at every rate"));
     }
-    let obstacle = if output.samples > 1 {
+    // A frame that counts lights takes one sample, but must go the way that the picture does.
+    let obstacle = if settings.msaa > 1 {
         Some("a G-buffer holds one sample a pixel, and MSAA takes several")
     } else if settings.fill != Fill::Solid {
         Some("lines are not deferred")
@@ -74,7 +75,7 @@ pub fn choose(
     };
 
     // The CPU makes lists for the shaded points, so all of them must be known beforehand.
-    let can_read_pixels = can_defer && gpu.can_map_targets(GBUFFER_FORMAT);
+    let can_read_pixels = can_defer && gpu.can_map_target(GBUFFER_FORMAT, settings.size);
     let is_known = |draw: &Draw<'_>| {
         draw.rate != Shading::Fragment || (can_read_pixels && is_opaque_per_fragment(scene, draw))
     };

@@ -118,7 +118,7 @@ impl Renderer {
     /// Draws frames in which the light loop counts its own work.
     pub(crate) fn count_lights(&mut self, scene: &Scene) -> Result<LightCounts> {
         let [tested, reaching] = self.mean_counts(scene, Goal::LightCounts)?;
-        let for_picture = self.preparer.plan(scene, Goal::FrontLightCounts, self.drawn_lights.as_ref())?;
+        let for_picture = self.preparer.plan(scene, Goal::Pixels, self.drawn_lights.as_ref())?;
         let skipped = match for_picture.route.skips_lights_behind {
             true => tested - self.mean_counts(scene, Goal::FrontLightCounts)?[0],
             false => 0.0,

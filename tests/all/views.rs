@@ -97,13 +97,19 @@ fn bench_counts_the_lights_that_are_skipped_as_behind_the_surface() {
     let three_behind =
         "lights = [".to_owned() + &"{ type = 'point', position = [0, 0, -1], range = 10 },".repeat(3);
     folder.write("wall.toml", four_of_sixteen_lights().replace("lights = [", &three_behind));
-    for (flags, skipped) in
-        [("--culling cpu", 3.0), ("--culling cpu --lighting gooch", 0.0), ("--culling device", 0.0)]
-    {
+    for (flags, skipped) in [
+        ("--culling cpu", 3.0),
+        ("--culling cpu --lighting gooch", 0.0),
+        ("--culling device", 0.0),
+        ("--culling cpu --set render.msaa=4", 0.0),
+        ("--culling cpu --show lights-tested", 0.0),
+    ] {
         let command = format!("bench wall.toml --size 16x16 --frames 1 --warmup 1 --json --validate {flags}");
         let result = folder.run(command.split(' ')).json();
         let counts =
             ["tested", "reaching", "skipped"].map(|name| &result[format!("lights_{name}_per_point")]);
+        // Only a software device lets the CPU read its G-buffer.
+        let skipped = if result["software"] == true { skipped } else { 0.0 };
         assert_eq!(counts, [7.0, 7.0, skipped], "{command}");
     }
 }

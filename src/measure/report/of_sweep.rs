@@ -167,7 +167,7 @@ const LIGHT_FIGURES: [LightFigure; 2] = [
         [
             "Lights reaching",
             "lights reaching per point",
-            "How many lights reach a shaded point: the work that no culling can save.",
+            "How many lights reach a shaded point, from either side of its surface.",
         ],
         |found| found.lights_reaching_per_point,
     ),

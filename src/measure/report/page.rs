@@ -78,7 +78,7 @@ fn section(heading: &str, html: String) -> String {
 
 type Column<T> = (&'static str, fn(&T) -> String);
 
-const COST_COLUMNS: [Column<Measurement>; 11] = [
+const COST_COLUMNS: [Column<Measurement>; 12] = [
     ("median (ms)", |found| number(found.timing.median_ms)),
     ("95% interval", |found| {
         if found.has_interval() {
@@ -94,6 +94,7 @@ const COST_COLUMNS: [Column<Measurement>; 11] = [
     ("triangles", |found| number(found.triangles as f64)),
     ("lights tested", |found| found.lights_tested_per_point.map(number).unwrap_or_default()),
     ("reaching", |found| found.lights_reaching_per_point.map(number).unwrap_or_default()),
+    ("skipped", |found| found.lights_skipped_per_point.map(number).unwrap_or_default()),
     ("MiB", |found| number(found.memory_bytes as f64 / f64::from(1 << 20))),
     ("passes (ms)", |found| {
         let passes = found

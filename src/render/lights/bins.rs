@@ -108,7 +108,7 @@ impl Layout {
         let side = class.typical_range().max(class.longest / 8.0);
         let Grid { origin, cells_per_unit, size, .. } = Grid::covering(region, side, MAX_BINS);
         Self {
-            region: Extent { min: region.min.into(), max: region.max.into() },
+            region: region.into(),
             first_middle: Vec3A::from(origin) + 0.5 / cells_per_unit,
             last_bin: size.as_vec3a() - 1.0,
             bins_per_unit: cells_per_unit,
@@ -129,7 +129,7 @@ impl Layout {
 
     /// Each row of bins that may hold a light that reaches `extent`.
     fn for_rows_near(&self, extent: &Extent, mut visit: impl FnMut(Range<usize>)) {
-        if (extent.max.cmplt(self.region.min) | extent.min.cmpgt(self.region.max)).any() {
+        if !self.region.touches(extent) {
             return;
         }
         let (low, high) =

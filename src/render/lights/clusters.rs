@@ -51,13 +51,43 @@ impl Pixels<'_> {
     }
 }
 
-/// How large a cluster may be.
-#[derive(Clone, Copy)]
-struct Size {
-    /// The side of its tile, in pixels.
+/// How large clusters may be.
+struct Sizes {
+    /// The side of a tile, in pixels.
     tile: usize,
-    /// The side of a box that holds it, in the world.
-    side: f32,
+    /// For each class: where it reaches, and the side of a cube that holds a cluster there.
+    classes: Vec<(Extent, f32)>,
+    /// Clusters in one cube of this side share their search for the lights nearby.
+    group: f32,
+}
+
+impl Sizes {
+    fn new(classes: &[RangeClass], regions: &[Bounds], tile: usize, coarseness: f32) -> Self {
+        // Lights that are tiny but far apart need no tiny clusters: a larger one still holds few of them.
+        let side = |class: &RangeClass, region| {
+            coarseness * (class.typical_range() / CLUSTERS_PER_RANGE).max(spacing(class, region) / 2.0)
+        };
+        let classes = classes.iter().zip(regions).filter(|(_, region)| !region.is_empty());
+        let largest = classes.clone().max_by_key(|(class, _)| class.lights.len());
+        Self {
+            tile,
+            classes: classes.map(|(class, &region)| (region.into(), side(class, region))).collect(),
+            group: largest.map_or(f32::MAX, |(class, &region)| CLUSTERS_PER_GROUP_SIDE * side(class, region)),
+        }
+    }
+
+    fn side_within(&self, extent: &Extent) -> f32 {
+        let reaching = self.classes.iter().filter(|(region, _)| region.touches(extent));
+        reaching.map(|&(_, side)| side).fold(f32::INFINITY, f32::min)
+    }
+}
+
+/// The mean distance between a class's lights, whether they lie along a line, over a plane or in a volume.
+fn spacing(class: &RangeClass, region: Bounds) -> f32 {
+    let mut sides = region.size().as_dvec3().to_array();
+    sides.sort_by(|a, b| b.total_cmp(a));
+    let length = sides[0] / class.lights.len() as f64;
+    length.max((length * sides[1]).sqrt()).max((length * sides[1] * sides[2]).cbrt()) as f32
 }
 
 /// Some rows of the picture, for one thread to work on.
@@ -80,13 +110,12 @@ pub fn list(
     places: Places<'_>,
     max_entries: usize,
 ) -> Vec<(Band, Piece)> {
-    let side = classes.iter().zip(regions).map(cluster_side).fold(f32::MAX, f32::min);
-    let mut size = Size { tile: TILE_SIDE, side };
+    let (height, mut tile, mut coarseness) = (pixels.positions.len(), TILE_SIDE, 1.0f32);
     loop {
-        let (height, band_height) = (pixels.positions.len(), TILES_PER_BAND * size.tile);
+        let (sizes, band_height) = (Sizes::new(classes, regions, tile, coarseness), TILES_PER_BAND * tile);
         let bands = (0..height).into_par_iter().step_by(band_height);
         let bands: Vec<_> =
-            bands.map(|top| Band::new(pixels, top..height.min(top + band_height), size)).collect();
+            bands.map(|top| Band::new(pixels, top..height.min(top + band_height), &sizes)).collect();
         let wanted: Vec<_> = bands.iter().flat_map(|band| &band.groups).map(|group| group.0).collect();
         let bins =
             classes.iter().zip(regions).map(|(class, &region)| Bins::new(class, region, places, &wanted));
@@ -96,34 +125,26 @@ pub fn list(
             return bands.into_iter().zip(pieces).collect();
         }
         // The lists passed their budget. Fewer, larger clusters repeat each light less often.
-        size = Size { tile: (2 * size.tile).min(pixels.width().max(height)), side: 2.0 * size.side };
+        tile = (2 * tile).min(pixels.width().max(height));
+        coarseness = coarseness.powi(2).max(2.0);
     }
-}
-
-/// Lights that are tiny but far apart need no tiny clusters: a larger one still holds few of them.
-fn cluster_side((class, region): (&RangeClass, &Bounds)) -> f32 {
-    if region.is_empty() {
-        return f32::MAX;
-    }
-    let spacing = (region.size().as_dvec3().element_product() / class.lights.len() as f64).cbrt() as f32;
-    (class.typical_range() / CLUSTERS_PER_RANGE).max(spacing / 2.0)
 }
 
 impl Band {
-    fn new(pixels: &Pixels<'_>, rows: Range<usize>, size: Size) -> Self {
+    fn new(pixels: &Pixels<'_>, rows: Range<usize>, sizes: &Sizes) -> Self {
         let width = pixels.width();
         let numbers = vec![BACKGROUND; width * rows.len()];
         let mut band = Self { numbers, clusters: Vec::new(), order: Vec::new(), groups: Vec::new() };
-        for top in rows.clone().step_by(size.tile) {
-            for left in (0..width).step_by(size.tile) {
-                let tile = [left..width.min(left + size.tile), top..rows.end.min(top + size.tile)];
-                band.add_tile(pixels, tile, rows.start, size.side);
+        for top in rows.clone().step_by(sizes.tile) {
+            for left in (0..width).step_by(sizes.tile) {
+                let tile = [left..width.min(left + sizes.tile), top..rows.end.min(top + sizes.tile)];
+                band.add_tile(pixels, tile, rows.start, sizes);
             }
         }
         if !pixels.are_front_lit {
             band.clusters.iter_mut().for_each(|cluster| cluster.normals = Extent::ANY_WAY);
         }
-        band.group(CLUSTERS_PER_GROUP_SIDE * size.side);
+        band.group(sizes.group);
         band
     }
 
@@ -132,7 +153,7 @@ impl Band {
         pixels: &Pixels<'_>,
         [columns, rows]: [Range<usize>; 2],
         band_top: usize,
-        side: f32,
+        sizes: &Sizes,
     ) {
         let width = pixels.width();
         let mut whole = Patch::EMPTY;
@@ -142,6 +163,7 @@ impl Band {
         if whole.is_empty() {
             return;
         }
+        let side = sizes.side_within(&whole.positions);
         if whole.fits(side) {
             for y in rows {
                 self.numbers[(y - band_top) * width..][columns.clone()].fill(self.clusters.len() as u32);
@@ -173,7 +195,6 @@ impl Band {
         self.clusters.len() as u32 - 1
     }
 
-    /// Clusters in one cube of this side share their search for the lights nearby.
     fn group(&mut self, side: f32) {
         let Some(origin) = self.clusters.first().map(|cluster| cluster.positions.min) else { return };
         let cube = |cluster: &Patch| {
@@ -228,6 +249,24 @@ mod tests {
     /// A point in the cube from -1 to 1, spread evenly as `index` grows.
     fn scattered(index: usize) -> Vec3 {
         (Vec3::new(0.819_172_5, 0.671_043_6, 0.549_700_5) * index as f32).fract_gl() * 2.0 - 1.0
+    }
+
+    #[test]
+    fn a_few_tiny_lights_do_not_shrink_the_clusters_of_the_whole_picture() {
+        let positions: Vec<_> =
+            (0..32 * 32).map(|i| Vec4::new((i % 32) as f32, (i / 32) as f32, 0.0, 1.0)).collect();
+        let rows: Vec<_> = positions.chunks(32).collect();
+        let pixels = Pixels { positions: rows.clone(), normals: rows, are_front_lit: false };
+        let light =
+            Motion { home: Vec3::ZERO, inverse_range_squared: 1e12, velocity: Vec3::ZERO, carrier: 0 };
+        let (_, classes) = classes::sort(&[light; 3], &[Carrier::Parent(Parent::World)]);
+        let cluster_count = |corner: Vec3| {
+            let region = Bounds { min: Vec3::ZERO, max: corner }.grown(1e-6);
+            Band::new(&pixels, 0..32, &Sizes::new(&classes, &[region], TILE_SIDE, 1.0)).clusters.len()
+        };
+        // In a heap, they split the one tile that they are in. Spread over the wall, they split none.
+        assert_eq!(cluster_count(Vec3::ZERO), 15 + 64);
+        assert_eq!(cluster_count(Vec3::new(31.0, 31.0, 0.0)), 16);
     }
 
     #[test]

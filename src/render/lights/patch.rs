@@ -3,6 +3,7 @@
 use glam::{BVec4A, Vec3A, Vec4};
 
 use super::classes::range_of;
+use crate::scene::Bounds;
 
 /// Covers the rounding of the shader's cosine, so that a light on the horizon is never left out.
 const NORMAL_SLACK: f32 = 1e-4;
@@ -12,6 +13,12 @@ const NORMAL_SLACK: f32 = 1e-4;
 pub struct Extent {
     pub min: Vec3A,
     pub max: Vec3A,
+}
+
+impl From<Bounds> for Extent {
+    fn from(bounds: Bounds) -> Self {
+        Self { min: bounds.min.into(), max: bounds.max.into() }
+    }
 }
 
 impl Extent {
@@ -25,6 +32,10 @@ impl Extent {
 
     pub fn add(&mut self, other: Self) {
         (self.min, self.max) = (other.min.min(self.min), other.max.max(self.max));
+    }
+
+    pub fn touches(&self, other: &Self) -> bool {
+        !(self.max.cmplt(other.min) | self.min.cmpgt(other.max)).any()
     }
 
     /// The middle, and how far the box reaches from it along each axis.
